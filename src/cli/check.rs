@@ -1,0 +1,36 @@
+//! `aloft check`
+
+use std::io::{self, Write};
+
+use anyhow::{Result, ensure};
+
+use super::ConfigFile;
+use crate::supervisor::preflight::{self, Finding, Grade};
+
+#[derive(clap::Args)]
+pub(super) struct Check {
+    #[command(flatten)]
+    config: ConfigFile,
+}
+
+impl Check {
+    pub(super) fn run(self) -> Result<()> {
+        let config = self.config.load()?;
+        let mut failures = 0;
+        // The exit status is the verdict, so a closed pipe must not cut the checks short.
+        let mut show = |Finding { grade, part, text }| {
+            let mark = match grade {
+                Grade::Ok => "ok",
+                Grade::Warning => "warn",
+                Grade::Failed => "FAIL",
+            };
+            failures += u32::from(grade == Grade::Failed);
+            let _ = writeln!(io::stdout(), "{mark:4}  {part:17}  {text}");
+        };
+        let text = format!("{} is valid", self.config.path.display());
+        show(Finding { grade: Grade::Ok, part: "file".into(), text });
+        preflight::run(&config, show);
+        ensure!(failures == 0, "not ready: {failures} of the checks failed");
+        Ok(())
+    }
+}

@@ -1,0 +1,83 @@
+//! `aloft init`
+
+use std::io::{self, Write};
+
+use anyhow::Result;
+
+use crate::station::Role;
+use crate::wire::ax25::Address;
+
+#[derive(clap::Args)]
+pub(super) struct Init {
+    /// What the station is for
+    #[arg(long, value_enum, ignore_case = true)]
+    role: Role,
+    /// Your callsign, with an SSID if you want one: -11 is usual for a balloon, -9 for a car
+    #[arg(long)]
+    callsign: Address,
+}
+
+impl Init {
+    pub(super) fn run(self) -> Result<()> {
+        Ok(io::stdout().write_all(self.text().as_bytes())?)
+    }
+
+    fn text(&self) -> String {
+        let Self { role, callsign } = self;
+        let position = if role.moves() { "" } else { POSITION };
+        let path = format!("path = \"{}\"", role.path());
+        let (off, why) = match role {
+            Role::Ground => ("# ", "# A ground station beacons only if it has this section.\n"),
+            _ => ("", ""),
+        };
+        format!(
+            r#"# Try this file with `aloft check --config FILE`.
+callsign = "{callsign}"
+role = "{role}"
+
+[gnss]
+source = "/dev/serial0"        # the receiver's port
+{position}
+[radio.main]
+output = "plughw:CARD=Device"  # the sound card, as `aplay -L` lists it
+ptt = "gpio:17"                # or cm108, rts:DEVICE, dtr:DEVICE, rigctld://HOST:PORT, vox
+
+{why}{off}[beacon]
+{off}{path:30} # the farthest that a beacon goes; "" is direct
+{off}format = "plain"               # or compressed, mic-e
+
+[log]
+path = "/var/lib/aloft/log.sqlite"
+
+# [mqtt]
+# url = "mqtt://broker:1883"
+"#
+        )
+    }
+}
+
+const POSITION: &str = "
+# With a position given here, beacons need no receiver.
+# [position]
+# lat = 49.0583
+# lon = -72.0292
+# alt_m = 120
+";
+
+#[cfg(test)]
+mod tests {
+    use clap::ValueEnum;
+
+    use super::*;
+    use crate::config::Config;
+
+    #[test]
+    fn every_role_gets_a_valid_file() {
+        for &role in Role::value_variants() {
+            let text = Init { role, callsign: "w1aw-11".parse().unwrap() }.text();
+            let config = Config::parse("init".as_ref(), &text).unwrap();
+            assert_eq!((config.role, config.callsign.to_string().as_str()), (role, "W1AW-11"));
+            assert_eq!(config.station().beacon.is_some(), role != Role::Ground);
+        }
+    }
+}

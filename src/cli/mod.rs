@@ -1,0 +1,88 @@
+//! The commands, one to a file. Results go to standard output, and everything else to standard error.
+
+mod check;
+mod demo;
+mod export;
+mod gnss;
+mod init;
+mod modulate;
+mod replay;
+mod rtcm;
+mod run;
+mod terminal;
+mod unkey;
+
+use std::io;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser};
+
+use crate::config::{self, Config};
+
+/// An APRS balloon payload, vehicle tracker and DGPS reference station.
+#[derive(Parser)]
+#[command(name = "aloft", version)]
+enum Command {
+    /// Print a short, working configuration
+    Init(init::Init),
+    /// Check the configuration and each device, before a flight
+    Check(check::Check),
+    /// Run the station
+    Run(run::Run),
+    /// Run the station on a recorded receiver, as fast as it can go
+    Replay(replay::Replay),
+    /// Fly a simulated balloon, with nothing attached
+    Demo(demo::Demo),
+    /// Release every PTT line
+    Unkey(unkey::Unkey),
+    /// Print a log
+    Export(export::Export),
+    /// Print a recorded receiver's fixes, a JSON line each
+    Gnss(gnss::Gnss),
+    /// Turn monitor lines on standard input into audio
+    Mod(modulate::Mod),
+    /// Work with RTCM SC-104 corrections
+    #[command(subcommand)]
+    Rtcm(rtcm::Rtcm),
+}
+
+#[derive(Args)]
+struct ConfigFile {
+    /// The configuration
+    #[arg(long = "config", short = 'c', value_name = "FILE", default_value = config::DEFAULT_PATH)]
+    path: PathBuf,
+}
+
+impl ConfigFile {
+    fn load(&self) -> Result<Config, config::Error> {
+        Config::load(&self.path)
+    }
+}
+
+/// Exits with 1 for bad input, and 2 for bad usage.
+pub fn main() -> ExitCode {
+    let result = match Command::parse() {
+        Command::Init(command) => command.run(),
+        Command::Check(command) => command.run(),
+        Command::Run(command) => command.run(),
+        Command::Replay(command) => command.run(),
+        Command::Demo(command) => command.run(),
+        Command::Unkey(command) => command.run(),
+        Command::Export(command) => command.run(),
+        Command::Gnss(command) => command.run(),
+        Command::Mod(command) => command.run(),
+        Command::Rtcm(command) => command.run(),
+    };
+    match result {
+        Err(error) if !is_closed_pipe(&error) => {
+            terminal::say(format_args!("aloft: {error}"));
+            ExitCode::FAILURE
+        }
+        _ => ExitCode::SUCCESS,
+    }
+}
+
+fn is_closed_pipe(error: &anyhow::Error) -> bool {
+    error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}

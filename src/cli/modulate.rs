@@ -1,0 +1,84 @@
+//! `aloft mod`
+
+use std::io::{self, BufReader};
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+
+use super::terminal;
+use crate::device::wav::WavOutput;
+use crate::modem::{Burst, Envelope};
+use crate::wire::ax25::{Frame, MAX_INFO_LEN};
+use crate::wire::text::{self, Line, Lines};
+
+/// A frame in which every byte is escaped, with room for its addresses.
+const MAX_LINE_LEN: usize = MAX_INFO_LEN * "<0x00>".len() + 256;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Mode {
+    Afsk1200,
+}
+
+#[derive(clap::Args)]
+pub(super) struct Mod {
+    /// The file to write
+    #[arg(long, value_name = "WAV")]
+    out: PathBuf,
+    /// The modulation
+    #[arg(long, value_enum, default_value = "afsk1200")]
+    mode: Mode,
+    /// Samples a second
+    #[arg(long, value_name = "HZ", default_value_t = WavOutput::RATE)]
+    #[arg(value_parser = clap::value_parser!(u32).range(8000..=192_000))]
+    rate: u32,
+}
+
+impl Mod {
+    /// A line that is not a frame is reported, and the rest go on.
+    pub(super) fn run(self) -> Result<()> {
+        let Self { out, mode: Mode::Afsk1200, rate } = self;
+        let mut wav = WavOutput::create(&out, rate)?;
+        let bar = terminal::progress(None);
+        let input = text::without_encoding(bar.wrap_read(io::stdin()))?;
+        let mut lines = Lines::new(BufReader::new(input), MAX_LINE_LEN);
+        let (mut number, mut written, mut refused) = (0, 0, 0);
+        while let Some(line) = lines.next_line()? {
+            number += 1;
+            let frame = match line {
+                Line::Whole(line) if is_blank_or_comment(&line) => continue,
+                Line::Whole(line) => {
+                    Frame::from_monitor_line(&line).map_err(|error| error.to_string())
+                }
+                Line::TooLong => {
+                    Err(format!("too long; a frame holds {MAX_INFO_LEN} bytes of text"))
+                }
+            };
+            match frame {
+                Ok(frame) => {
+                    wav.append(&Burst::new(&frame.to_bytes(), Envelope::default()))?;
+                    written += 1;
+                }
+                Err(problem) => {
+                    bar.suspend(|| terminal::say(format_args!("line {number}: {problem}")));
+                    refused += 1;
+                }
+            }
+        }
+        wav.finish()?;
+        ensure!(
+            refused == 0,
+            "{refused} of {} lines were left out of {}",
+            written + refused,
+            out.display()
+        );
+        ensure!(
+            written > 0,
+            "standard input was empty; give it lines such as N0CALL>APZALO:>Hello"
+        );
+        Ok(())
+    }
+}
+
+fn is_blank_or_comment(line: &[u8]) -> bool {
+    matches!(line.trim_ascii_start().first(), None | Some(b'#'))
+}

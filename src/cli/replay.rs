@@ -1,0 +1,97 @@
+//! `aloft replay`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use anyhow::Result;
+use indicatif::ProgressBar;
+use serde::Serialize;
+
+use super::ConfigFile;
+use super::terminal::{self, CaptureFile};
+use crate::station::{Body, Level};
+use crate::supervisor::replay::{self, Happening};
+
+#[derive(clap::Args)]
+pub(super) struct Replay {
+    #[command(flatten)]
+    capture: CaptureFile,
+    #[command(flatten)]
+    config: ConfigFile,
+    /// The folder for log.sqlite and each radio's WAV file
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Print each transmission as a line of JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Replay {
+    pub(super) fn run(self) -> Result<()> {
+        let config = self.config.load()?;
+        let mut reports = self.capture.open(terminal::progress)?;
+        // Read first, so that a file which is no capture does not replace an earlier replay.
+        let mut next = reports.next()?;
+        let mut replay = replay::Replay::new(config, &self.out)?;
+        let mut narrator = Narrator::new(self.json, reports.bar.clone());
+        while let Some(report) = next {
+            narrator.tell(replay.feed(report)?)?;
+            next = reports.next()?;
+        }
+        narrator.tell(replay.finish(reports.tally())?)?;
+        reports.bar.finish_and_clear();
+        let (sent, folder) = (narrator.sent, self.out.display());
+        terminal::say(format_args!("transmissions: {sent}; the log and the audio are in {folder}"));
+        Ok(())
+    }
+}
+
+#[derive(Serialize)]
+struct JsonLine<'a> {
+    t: f64,
+    event: &'static str,
+    radio: &'a str,
+    packet: &'a str,
+}
+
+/// Prints transmissions as results, and warnings beside them.
+pub(super) struct Narrator {
+    json: bool,
+    bar: ProgressBar,
+    pub(super) sent: u64,
+}
+
+impl Narrator {
+    pub(super) fn new(json: bool, bar: ProgressBar) -> Self {
+        Self { json, bar, sent: 0 }
+    }
+
+    pub(super) fn tell(&mut self, happenings: Vec<Happening>) -> io::Result<()> {
+        for happening in happenings {
+            self.sent += u64::from(matches!(happening.body, Body::Tx(_)));
+            self.bar.suspend(|| self.print(&happening))?;
+        }
+        Ok(())
+    }
+
+    fn print(&self, Happening { t, body }: &Happening) -> io::Result<()> {
+        let mut output = io::stdout();
+        match body {
+            Body::Tx(sent) if self.json => {
+                let (t, radio, packet) = ((t * 1e3).round() / 1e3, &sent.radio, &sent.packet);
+                terminal::json_line(&mut output, &JsonLine { t, event: body.kind(), radio, packet })
+            }
+            Body::Tx(sent) => writeln!(output, "{}  {}", elapsed(*t), sent.packet),
+            Body::Event(event) if event.level == Level::Warning => {
+                terminal::say(format_args!("{}  {}", elapsed(*t), event.message));
+                Ok(())
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+fn elapsed(t: f64) -> String {
+    let (sign, seconds) = (if t < 0.0 { "-" } else { "" }, t.abs() as u64);
+    format!("{sign}{}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+}

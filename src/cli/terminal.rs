@@ -1,0 +1,111 @@
+//! What the commands share: their input, their output and their progress bar.
+
+use std::fmt::Display;
+use std::fs::File;
+use std::io::{self, BufWriter, IsTerminal, Read, StdoutLock, Write};
+use std::path::{Path, PathBuf};
+
+use anyhow::{Result, anyhow};
+use clap::Args;
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use serde::Serialize;
+
+use crate::device::capture::{self, Capture};
+use crate::wire::gnss::{Report, Tally};
+
+/// A line on standard error, which may be closed.
+pub(super) fn say(line: impl Display) {
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+/// It draws only on a terminal, and vanishes when it is dropped.
+pub(super) fn progress(total: Option<u64>) -> ProgressBar {
+    let (bar, template) = match total {
+        Some(total) => (ProgressBar::new(total), "{wide_bar} {percent:>3}%, {eta} left"),
+        None => (ProgressBar::no_length(), "{spinner} {bytes}"),
+    };
+    let style = ProgressStyle::with_template(template).unwrap_or_else(|_| bar.style());
+    bar.with_style(style).with_finish(ProgressFinish::AndClear)
+}
+
+/// For a command that floods standard output: on a terminal, the flood is its progress.
+pub(super) fn progress_unless_printing(total: Option<u64>) -> ProgressBar {
+    if io::stdout().is_terminal() { ProgressBar::hidden() } else { progress(total) }
+}
+
+pub(super) fn output() -> BufWriter<StdoutLock<'static>> {
+    BufWriter::with_capacity(64 * 1024, io::stdout().lock())
+}
+
+pub(super) fn json_line(output: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
+    serde_json::to_writer(&mut *output, value)?;
+    output.write_all(b"\n")
+}
+
+/// A file, or standard input for `-`, and its length if it has one.
+fn open(path: &Path) -> Result<(Box<dyn Read>, Option<u64>)> {
+    if path == "-" {
+        return Ok((Box::new(io::stdin()), None));
+    }
+    let file =
+        File::open(path).map_err(|error| anyhow!("{}: {error}; check the name", path.display()))?;
+    let len = file.metadata().ok().filter(|file| file.is_file()).map(|file| file.len());
+    Ok((Box::new(file), len))
+}
+
+#[derive(Args)]
+pub(super) struct CaptureFile {
+    /// A recording of a receiver's output, or - for standard input
+    #[arg(id = "CAPTURE")]
+    pub(super) path: PathBuf,
+}
+
+impl CaptureFile {
+    pub(super) fn open(&self, progress: fn(Option<u64>) -> ProgressBar) -> Result<Reports<'_>> {
+        let (source, len) = open(&self.path)?;
+        let bar = progress(len);
+        let capture = Capture::new(bar.wrap_read(source)).map_err(|error| self.blame(&error))?;
+        Ok(Reports { file: self, capture, bar })
+    }
+
+    fn blame(&self, error: &capture::Error) -> anyhow::Error {
+        anyhow!("{} {error}", self.path.display())
+    }
+}
+
+pub(super) struct Reports<'a> {
+    file: &'a CaptureFile,
+    capture: Capture<'static>,
+    pub(super) bar: ProgressBar,
+}
+
+impl Reports<'_> {
+    pub(super) fn next(&mut self) -> Result<Option<Report>> {
+        self.capture.next_report().map_err(|error| self.file.blame(&error))
+    }
+
+    /// Flushes `output` before any wait for input, so that a live pipe is not held up.
+    pub(super) fn next_after_flushing(
+        &mut self,
+        output: &mut impl Write,
+    ) -> Result<Option<Report>> {
+        if self.capture.is_drained() {
+            output.flush()?;
+        }
+        self.next()
+    }
+
+    pub(super) fn tally(&self) -> Tally {
+        self.capture.tally()
+    }
+
+    /// Says how much was skipped, if anything was.
+    pub(super) fn finish(self) {
+        self.bar.finish_and_clear();
+        let Tally { good, damaged } = self.tally();
+        if damaged > 0 {
+            let name = self.file.path.display();
+            say(format_args!("{name}: skipped {damaged} damaged of {} messages", good + damaged));
+        }
+    }
+}

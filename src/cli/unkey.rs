@@ -1,0 +1,54 @@
+//! `aloft unkey`
+
+use std::io::{self, Write};
+
+use anyhow::{Result, ensure};
+
+use super::{ConfigFile, terminal};
+use crate::device::ptt::{Ptt, Wiring};
+use crate::store::LastUsed;
+
+#[derive(clap::Args)]
+pub(super) struct Unkey {
+    #[command(flatten)]
+    config: ConfigFile,
+}
+
+impl Unkey {
+    /// Needs no log and no sound card, and tries every line whatever becomes of the others.
+    pub(super) fn run(self) -> Result<()> {
+        let last_used: Option<Vec<Wiring>> = LastUsed::for_config(&self.config.path).read();
+        let lines = match (self.config.load(), last_used) {
+            (Ok(config), last_used) => {
+                let lines = config.ptt_lines();
+                // The file may have been edited under a running station. A line that it no longer
+                // names may also be gone for good, so failing to reach one is no error.
+                let is_named = |old: &Wiring| lines.iter().any(|line| line.method == old.method);
+                for old in last_used.iter().flatten().filter(|old| !is_named(old)) {
+                    release(old);
+                }
+                lines
+            }
+            (Err(error), Some(last_used)) => {
+                terminal::say(format_args!("{error}\nreleasing the lines that were last used"));
+                last_used
+            }
+            (Err(error), None) => return Err(error.into()),
+        };
+        if lines.is_empty() {
+            terminal::say("no PTT line is configured");
+        }
+        let stuck = lines.iter().filter(|line| !release(line)).count();
+        ensure!(stuck == 0, "{stuck} of {} lines could not be released", lines.len());
+        Ok(())
+    }
+}
+
+fn release(line: &Wiring) -> bool {
+    let result = Ptt::new(line.clone()).release();
+    match &result {
+        Ok(()) => drop(writeln!(io::stdout(), "released {}", line.method)),
+        Err(error) => terminal::say(error),
+    }
+    result.is_ok()
+}

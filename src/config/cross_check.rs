@@ -1,0 +1,131 @@
+//! Keys that are each valid alone, and wrong together.
+
+use std::path::Path;
+use std::time::Duration;
+
+use super::{Config, Radio};
+use crate::device::ptt::Method;
+use crate::station::Role;
+
+/// The airtime of a typical beacon, without its lead-in and tail.
+const TYPICAL_FRAME: Duration = Duration::from_millis(600);
+
+pub(super) struct Conflict {
+    pub(super) key: String,
+    pub(super) problem: String,
+}
+
+fn refuse(wrong: bool, key: &str, problem: impl Into<String>) -> Result<(), Conflict> {
+    if wrong { Err(Conflict { key: key.into(), problem: problem.into() }) } else { Ok(()) }
+}
+
+pub(super) fn check(config: &Config) -> Result<(), Conflict> {
+    check_role(config)?;
+    for (name, radio) in &config.radios {
+        check_radio(name, radio)?;
+        check_sharing(config, name, radio)?;
+    }
+    if let Some(beacon) = config.beacon() {
+        check_choice(config, "beacon.radio", beacon.radio.as_deref())?;
+    }
+    if let Some(dgps) = config.dgps() {
+        check_choice(config, "dgps.radio", dgps.radio.as_deref())?;
+    }
+    let nameless = config.log.path.file_name().is_none();
+    refuse(nameless, "log.path", "name a file, such as /var/lib/aloft/log.sqlite")?;
+    let Some(mqtt) = &config.mqtt else { return Ok(()) };
+    let anonymous = mqtt.password().is_some() && mqtt.user().is_none();
+    refuse(anonymous, "mqtt.password", "MQTT sends a password only with a name; add mqtt.user")?;
+    let in_clear = mqtt.ca_file.is_some() && !mqtt.url.tls;
+    refuse(in_clear, "mqtt.ca_file", "this is for TLS; begin mqtt.url with mqtts://")
+}
+
+fn check_role(config: &Config) -> Result<(), Conflict> {
+    let role = config.role;
+    refuse(
+        config.position.is_some() && role.moves(),
+        "position",
+        format!("a {role} moves, so this would be false; remove it, or set role = \"fixed\""),
+    )?;
+    refuse(
+        config.dgps.is_some() && role != Role::Dgps,
+        "dgps",
+        "only a reference station sends corrections; remove this, or set role = \"dgps\"",
+    )?;
+    refuse(
+        config.beacon().is_some_and(|beacon| beacon.ground_m.is_some()) && role != Role::Balloon,
+        "beacon.ground_m",
+        "only a balloon uses this; remove it",
+    )
+}
+
+fn check_radio(name: &str, radio: &Radio) -> Result<(), Conflict> {
+    let key = |key: &str| format!("radio.{name}{key}");
+    let plain = |letter: char| letter.is_ascii_alphanumeric() || "-_".contains(letter);
+    let unfit = name.is_empty() || !name.chars().all(plain);
+    refuse(unfit, &key(""), "name a radio with letters, digits, - and _")?;
+    refuse(
+        radio.output.is_some() && radio.ptt.is_none(),
+        &key(".ptt"),
+        "missing; say how the radio is keyed, such as ptt = \"gpio:17\" or ptt = \"vox\"",
+    )?;
+    refuse(
+        radio.ptt.is_some() && radio.output.as_ref().is_none_or(|name| name.contains('\0')),
+        &key(".output"),
+        "missing; name the sound card as `aplay -L` lists it",
+    )?;
+    refuse(
+        radio.ptt_invert && !radio.ptt.as_ref().is_some_and(Method::has_polarity),
+        &key(".ptt_invert"),
+        "only gpio, cm108, rts and dtr have a polarity; remove it",
+    )?;
+    let envelope = radio.envelope();
+    refuse(
+        envelope.lead_in + TYPICAL_FRAME + envelope.tail > radio.key_down_limit(),
+        &key(".key_down_limit_s"),
+        "no beacon would fit; raise it, or shorten lead_in_ms and tail_ms",
+    )
+}
+
+/// Opening a serial port raises RTS and DTR, so whoever opened it second would key the radio.
+fn check_sharing(config: &Config, name: &str, radio: &Radio) -> Result<(), Conflict> {
+    let Some(ptt) = &radio.ptt else { return Ok(()) };
+    let key = format!("radio.{name}.ptt");
+    let is_our_port = |port: &Path| ptt.serial_port().is_some_and(|ours| same_file(ours, port));
+    refuse(
+        config.gnss.as_ref().is_some_and(|gnss| is_our_port(&gnss.source)),
+        &key,
+        "this is the receiver's port, and opening that would key the radio; use another",
+    )?;
+    for (other, radio) in config.radios.iter().take_while(|(other, _)| *other != name) {
+        let shared = radio.ptt.as_ref().is_some_and(|theirs| {
+            (theirs == ptt && *ptt != Method::Vox)
+                || theirs.serial_port().is_some_and(|port| is_our_port(port))
+        });
+        refuse(shared, &key, format!("radio.{other} uses this already; give each radio its own"))?;
+    }
+    Ok(())
+}
+
+fn same_file(one: &Path, other: &Path) -> bool {
+    let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.into());
+    real(one) == real(other)
+}
+
+fn check_choice(config: &Config, key: &str, name: Option<&str>) -> Result<(), Conflict> {
+    let known = config.radios.keys().map(String::as_str).collect::<Vec<_>>().join(", ");
+    match (config.choose_radio(name), name) {
+        (Some((_, radio)), Some(name)) => refuse(
+            radio.transmitter().is_none(),
+            key,
+            format!("radio.{name} cannot send; give it an output and a ptt"),
+        ),
+        (Some(_), None) => Ok(()),
+        (None, Some(name)) if known.is_empty() => {
+            refuse(name != super::MAIN_RADIO, key, format!("there is no [radio.{name}]; add it"))
+        }
+        (None, _) => {
+            refuse(!known.is_empty(), key, format!("name the radio to use: one of {known}"))
+        }
+    }
+}

@@ -1,0 +1,169 @@
+//! Errors that name the file, the line, the key and the remedy.
+//!
+//! None quotes the line, or a value of the wrong type: either could be a password.
+
+use std::fmt;
+use std::io;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue, Deserializer};
+
+/// How alike two names must be for one to be suggested for the other, from 0 to 1.
+const ALIKE: f64 = 0.7;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) struct Error {
+    file: PathBuf,
+    line: Option<usize>,
+    key: String,
+    problem: String,
+}
+
+impl Error {
+    pub(super) fn unreadable(file: &Path, error: &io::Error) -> Self {
+        let remedy = match error.kind() {
+            io::ErrorKind::NotFound => "make one with `aloft init`, or name another with --config",
+            _ => "name a file that this user can read, with --config",
+        };
+        let problem = format!("{error}; {remedy}");
+        Self { file: file.into(), line: None, key: String::new(), problem }
+    }
+
+    fn at(file: &Path, text: &str, offset: usize, key: &str, problem: String) -> Self {
+        let line = text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1;
+        Self { file: file.into(), line: Some(line), key: key.into(), problem }
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}", self.file.display())?;
+        if let Some(line) = self.line {
+            write!(f, ":{line}")?;
+        }
+        if !self.key.is_empty() {
+            write!(f, ": {}", self.key.escape_debug())?;
+        }
+        write!(f, ": {}", self.problem)
+    }
+}
+
+/// A file that is valid TOML, and knows where each of its keys stands.
+pub(super) struct Source<'a> {
+    file: &'a Path,
+    text: &'a str,
+    root: Spanned<DeTable<'a>>,
+}
+
+impl<'a> Source<'a> {
+    pub(super) fn parse(file: &'a Path, text: &'a str) -> Result<Self, Error> {
+        let root = DeTable::parse(text).map_err(|error| syntax_error(file, text, &error))?;
+        let source = Self { file, text, root };
+        match misencoded(source.root.get_ref()) {
+            Some(key) => {
+                Err(source.blame(&key, "this is not UTF-8; save the file as UTF-8".into()))
+            }
+            None => Ok(source),
+        }
+    }
+
+    pub(super) fn deserialize<T: DeserializeOwned>(&self) -> Result<T, Error> {
+        serde_path_to_error::deserialize(Deserializer::from(self.root.clone())).map_err(|error| {
+            let key = error.path().to_string();
+            let (key, problem) = reword(key.trim_matches('.'), error.inner().message());
+            self.blame(&key, problem)
+        })
+    }
+
+    /// An error at the dotted `key`; or, if that is missing, at the section where it belongs.
+    pub(super) fn blame(&self, key: &str, problem: String) -> Error {
+        let (mut table, mut offset) = (Some(self.root.get_ref()), 0);
+        for name in key.split('.') {
+            let Some((found, value)) = table.and_then(|table| table.get_key_value(name)) else {
+                break;
+            };
+            (table, offset) = (value.get_ref().as_table(), found.span().start);
+        }
+        Error::at(self.file, self.text, offset, key, problem)
+    }
+}
+
+/// The key of a value in which bytes were replaced when the file was decoded.
+fn misencoded(table: &DeTable<'_>) -> Option<String> {
+    table.iter().find_map(|(key, value)| match value.get_ref() {
+        DeValue::String(text) if text.contains(char::REPLACEMENT_CHARACTER) => {
+            Some(key.to_string())
+        }
+        DeValue::Table(inner) => misencoded(inner).map(|inner| format!("{key}.{inner}")),
+        _ => None,
+    })
+}
+
+fn syntax_error(file: &Path, text: &str, error: &toml::de::Error) -> Error {
+    let Range { start, .. } = error.span().unwrap_or_default();
+    let line_start = text[..text.floor_char_boundary(start)].rfind('\n').map_or(0, |at| at + 1);
+    let line = text[line_start..].lines().next().unwrap_or_default();
+    let (key, value) = line.split_once('=').unwrap_or(("", line));
+    let is_name = |letter: char| letter.is_ascii_alphanumeric() || "_-.".contains(letter);
+    let key = Some(key.trim()).filter(|key| key.chars().all(is_name)).unwrap_or_default();
+    let remedy = if error.message().contains("duplicate") {
+        "give it only once"
+    } else if line.contains(['“', '”', '‘', '’', '„']) {
+        "use straight quotes (\"), not curly ones"
+    } else if line.contains('\u{a0}') {
+        "replace the non-breaking space with an ordinary one"
+    } else if value.contains('\\') {
+        "put text that has a backslash in single quotes"
+    } else if key.is_empty() {
+        "each line must be a [section], a key = value, or a # comment"
+    } else {
+        "write text in double quotes, and numbers with a point and no unit"
+    };
+    Error::at(file, text, start, key, format!("{}; {remedy}", error.message()))
+}
+
+/// Turns serde's message into a key and a remedy. Our own messages pass unchanged.
+fn reword(key: &str, message: &str) -> (String, String) {
+    let names: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
+    let problem = match (message.split([':', '`']).next().map(str::trim), &names[..]) {
+        (Some("unknown field"), [given, known @ ..]) => {
+            format!("unknown key; {}", advise(given, known))
+        }
+        (Some("unknown variant"), [given, known @ ..]) => {
+            format!("unknown value; {}", advise(given, known))
+        }
+        (Some("missing field"), [missing]) => {
+            let key = format!("{key}.{missing}").trim_matches('.').into();
+            return (key, "missing; add it (`aloft init` prints an example)".into());
+        }
+        (Some("invalid type" | "invalid value" | "invalid length"), _) => {
+            match message.rsplit_once("expected ").map_or("", |(_, expected)| expected) {
+                "a string" | "path string" => "write it as text, in double quotes".into(),
+                "a boolean" => "write true or false, unquoted".into(),
+                "f64" => "write a number, unquoted".into(),
+                "struct Radio" => "put a radio's keys under its name, such as [radio.main]".into(),
+                table if table.starts_with("struct") || table == "a map" => {
+                    format!("this is a section; write [{key}] with its keys below")
+                }
+                expected => format!("write {expected}"),
+            }
+        }
+        (Some("wanted string or table"), _) => "write it as text, in double quotes".into(),
+        _ => message.into(),
+    };
+    (key.into(), problem)
+}
+
+fn advise(given: &str, known: &[&str]) -> String {
+    let given = given.to_lowercase();
+    let likeness = |name: &str| {
+        strsim::jaro_winkler(&given, name).max(strsim::normalized_damerau_levenshtein(&given, name))
+    };
+    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
+        Some(nearest) if likeness(nearest) >= ALIKE => format!("did you mean `{nearest}`?"),
+        _ => format!("use one of {}", known.join(", ")),
+    }
+}

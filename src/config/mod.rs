@@ -1,0 +1,132 @@
+//! The configuration file. Each part owns its settings; this gathers and cross-checks them.
+
+mod cross_check;
+mod error;
+mod radio;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use serde::Deserialize;
+
+pub(crate) use self::error::Error;
+use self::error::Source;
+pub(crate) use self::radio::Radio;
+use crate::device::ptt::Wiring;
+use crate::device::receiver::ReceiverSettings;
+use crate::net::mqtt::MqttSettings;
+use crate::station::{self, BeaconSettings, DgpsSettings, RadioId, Role, Site};
+use crate::store::LogSettings;
+use crate::wire::ax25::Address;
+use crate::wire::text;
+
+pub(crate) const DEFAULT_PATH: &str = "/etc/aloft/aloft.toml";
+const MAIN_RADIO: &str = "main";
+const MAX_LEN: u64 = 1 << 20;
+/// What examples use in place of a real callsign.
+const PLACEHOLDER_CALLS: [&str; 3] = ["N0CALL", "NOCALL", "MYCALL"];
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Config {
+    pub(crate) callsign: Address,
+    pub(crate) role: Role,
+    pub(crate) position: Option<Site>,
+    pub(crate) gnss: Option<ReceiverSettings>,
+    #[serde(default, rename = "radio")]
+    pub(crate) radios: BTreeMap<String, Radio>,
+    beacon: Option<BeaconSettings>,
+    dgps: Option<DgpsSettings>,
+    #[serde(default)]
+    pub(crate) log: LogSettings,
+    pub(crate) mqtt: Option<MqttSettings>,
+}
+
+impl Config {
+    /// `-` is standard input. Relative paths in a file start from its own folder.
+    pub(crate) fn load(path: &Path) -> Result<Self, Error> {
+        let text = read(path).map_err(|error| Error::unreadable(path, &error))?;
+        let mut config = Self::parse(path, &text)?;
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let ca_file = config.mqtt.as_mut().and_then(|mqtt| mqtt.ca_file.as_mut());
+        for path in ca_file.into_iter().chain([&mut config.log.path]) {
+            *path = folder.join(&*path);
+        }
+        Ok(config)
+    }
+
+    /// `path` is only for errors to name.
+    pub(crate) fn parse(path: &Path, text: &str) -> Result<Self, Error> {
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let source = Source::parse(path, &text)?;
+        let config: Self = source.deserialize()?;
+        cross_check::check(&config)
+            .map_err(|conflict| source.blame(&conflict.key, conflict.problem))?;
+        Ok(config)
+    }
+
+    /// For a replay: every radio can send, and there is at least one.
+    pub(crate) fn simulated(mut self) -> Self {
+        if self.radios.is_empty() {
+            self.radios.insert(MAIN_RADIO.into(), Radio::default());
+        }
+        self.radios.values_mut().for_each(Radio::simulate);
+        self
+    }
+
+    pub(crate) fn has_placeholder_callsign(&self) -> bool {
+        PLACEHOLDER_CALLS.contains(&self.callsign.call())
+    }
+
+    pub(crate) fn ptt_lines(&self) -> Vec<Wiring> {
+        self.radios.values().filter_map(Radio::wiring).collect()
+    }
+
+    /// Every role but `ground` beacons unasked.
+    pub(crate) fn beacon(&self) -> Option<BeaconSettings> {
+        self.beacon.clone().or_else(|| (self.role != Role::Ground).then(BeaconSettings::default))
+    }
+
+    fn dgps(&self) -> Option<DgpsSettings> {
+        (self.role == Role::Dgps).then(|| self.dgps.clone().unwrap_or_default())
+    }
+
+    /// A feature with no radio to send on is off.
+    pub(crate) fn station(&self) -> station::Settings {
+        let sender = |name: &Option<String>| {
+            let (id, radio) = self.choose_radio(name.as_deref())?;
+            radio.transmitter().map(|_| id)
+        };
+        station::Settings {
+            callsign: self.callsign,
+            role: self.role,
+            site: self.position,
+            beacon: self.beacon().and_then(|beacon| Some((sender(&beacon.radio)?, beacon))),
+            dgps: self.dgps().and_then(|dgps| Some((sender(&dgps.radio)?, dgps))),
+            radios: self.radios.iter().map(|(name, radio)| radio.gate(name)).collect(),
+        }
+    }
+
+    /// The one named; or with no name, `main` or the only one.
+    fn choose_radio(&self, name: Option<&str>) -> Option<(RadioId, &Radio)> {
+        let only = name.is_none() && self.radios.len() == 1;
+        let mut radios = self.radios.iter().enumerate();
+        let found = radios.find(|(_, (known, _))| only || *known == name.unwrap_or(MAIN_RADIO));
+        found.map(|(at, (_, radio))| (RadioId(at), radio))
+    }
+}
+
+fn read(path: &Path) -> std::io::Result<String> {
+    let source: Box<dyn Read> =
+        if path == "-" { Box::new(std::io::stdin()) } else { Box::new(File::open(path)?) };
+    let mut bytes = Vec::new();
+    if text::without_encoding(source)?.take(MAX_LEN).read_to_end(&mut bytes)? as u64 == MAX_LEN {
+        return Err(std::io::Error::other("it is over 1 MB, so it is no configuration"));
+    }
+    // A legacy code page is harmless in a comment; `Source` refuses it in a value.
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
+}

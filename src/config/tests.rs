@@ -1,0 +1,86 @@
+use super::*;
+
+const HEAD: &str = "callsign = \"n0call-11\"\nrole = \"balloon\"\n";
+
+fn parse(rest: &str) -> Result<Config, Error> {
+    Config::parse(Path::new("a.toml"), &format!("{HEAD}{rest}"))
+}
+
+fn complaint(rest: &str) -> String {
+    parse(rest).unwrap_err().to_string()
+}
+
+#[test]
+fn callsign_and_role_alone_are_valid_and_send_nothing() {
+    let config = parse("").unwrap();
+    assert_eq!(config.callsign.to_string(), "N0CALL-11");
+    assert!(config.station().beacon.is_none());
+    assert!(config.simulated().station().beacon.is_some());
+}
+
+#[test]
+fn errors_name_the_file_line_key_and_remedy() {
+    let radio = "[radio.main]\noutput = \"x\"\n";
+    let cases = [
+        ("[beacon]\n\npaht = \"\"", "a.toml:5: beacon.paht: unknown key; did you mean `path`?"),
+        ("[beacn]", "a.toml:3: beacn: unknown key; did you mean `beacon`?"),
+        ("[log]\nzzz = 1", "a.toml:4: log.zzz: unknown key; use one of path, max_size_mb"),
+        (
+            "[beacon]\nformat = \"Mice\"",
+            "a.toml:4: beacon.format: unknown value; did you mean `mic-e`?",
+        ),
+        ("[beacon]\nformat = 1", "a.toml:4: beacon.format: write it as text"),
+        ("[beacon]\ninterval = -1", "a.toml:4: beacon.interval: write 1 s to 7 days"),
+        ("[beacon]\npath = \"WIDE2\"", "a.toml:4: beacon.path: no digipeater answers WIDE2"),
+        ("[beacon]\npath = WIDE2-1", "a.toml:4: path: "),
+        ("[beacon]\nradio = \"hf\"", "a.toml:4: beacon.radio: there is no [radio.hf]"),
+        ("[beacon]\ncomment = \"Z\u{fffd}rich\"", "a.toml:4: beacon.comment: this is not UTF-8"),
+        ("\n[gnss]", "a.toml:4: gnss.source: missing"),
+        ("[radio]\noutput = \"x\"", "a.toml:4: radio.output: put a radio's keys under its name"),
+        (radio, "a.toml:3: radio.main.ptt: missing"),
+        (&format!("{radio}ptt = \"gpio17\""), "a.toml:5: radio.main.ptt: write gpio:17"),
+        (
+            &format!("{radio}level_percent = 0.5"),
+            "a.toml:5: radio.main.level_percent: write a whole",
+        ),
+        (
+            &format!("{radio}ptt = \"vox\"\nptt_invert = true"),
+            "a.toml:6: radio.main.ptt_invert: only",
+        ),
+        (
+            &format!("{radio}ptt = \"rts:/a\"\n[gnss]\nsource = \"/a\""),
+            "a.toml:5: radio.main.ptt: this is",
+        ),
+        ("[position]\nlat = 1\nlon = 2", "a.toml:3: position: a balloon moves"),
+        ("[position]\nlat = 91\nlon = 2", "a.toml:3: position: write lat from"),
+        ("[radio.a]\n[radio.b]", "a.toml:1: beacon.radio: name the radio to use: one of a, b"),
+    ];
+    for (rest, start) in cases {
+        assert!(complaint(rest).starts_with(start), "{}", complaint(rest));
+    }
+}
+
+#[test]
+fn no_mistake_around_a_password_reveals_it() {
+    for rest in [
+        "[mqtt]\nurl = \"mqtt://b\"\npassword = 31415926",
+        "[mqtt]\nurl = \"mqtt://b\"\npassword = x31415926",
+        "[mqtt]\nurl = \"mqtt://b\"\npassword = \"31415926",
+        "[mqtt]\nurl = \"mqtt://b\"\npassword \"31415926\"",
+        "[mqtt]\nurl = \"mqtt://b\"\npasword = \"31415926\"",
+        "[mqtt]\nurl = \"mqtt://b\"\npassword = 3141592631415926314159263141592631415926",
+        "[mqtt]\nurl = \"http://me:31415926@b\"",
+        "[mqtt]\nurl = \"mqtt://me:31415926\"",
+        "mqtt = \"mqtt://me:31415926@b\"",
+    ] {
+        assert!(!complaint(rest).contains("31415926"), "{}", complaint(rest));
+    }
+}
+
+#[test]
+fn an_interval_is_seconds_or_text() {
+    for written in ["120", "120.0", "\"120\"", "\"2m\"", "\"2 min\"", "\"120s\""] {
+        let beacon = parse(&format!("[beacon]\ninterval = {written}")).unwrap().beacon().unwrap();
+        assert_eq!(beacon.interval.unwrap().0.as_secs(), 120, "{written}");
+    }
+}

@@ -1,0 +1,25 @@
+//! The hardware: the receiver's port, sound cards and PTT lines, and the files that stand for them.
+
+pub(crate) mod capture;
+pub(crate) mod ptt;
+pub(crate) mod receiver;
+pub(crate) mod sound;
+pub(crate) mod transmitter;
+pub(crate) mod wav;
+
+use std::io;
+
+/// Why a device file would not open or work, and what to do about it.
+fn explain(error: &io::Error, group: &str) -> String {
+    use rustix::io::Errno;
+    let remedy = match (error.kind(), Errno::from_io_error(error)) {
+        (io::ErrorKind::NotFound, _) => "plug it in, or correct its name".into(),
+        (io::ErrorKind::PermissionDenied, _) => format!("add this user to the {group} group"),
+        (io::ErrorKind::ResourceBusy, _) => "stop the program that is using it".into(),
+        (_, Some(Errno::NOTTY | Errno::INVAL)) => {
+            "check that it is the right kind of device".into()
+        }
+        _ => "check its name and its cable".into(),
+    };
+    format!("{error}; {remedy}")
+}

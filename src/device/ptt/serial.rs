@@ -1,0 +1,67 @@
+//! PTT on a serial port's RTS or DTR.
+
+use std::fs::File;
+use std::io;
+use std::os::unix::fs::OpenOptionsExt;
+use std::path::{Path, PathBuf};
+
+use rustix::fs::OFlags;
+use rustix::termios::{self, ControlModes, OptionalActions};
+use serialport::{SerialPort, TTYPort};
+
+use super::wiring::Signal;
+use super::{Error, Line};
+use crate::device::explain;
+
+/// No data is sent; but at a rate of zero the kernel drops both signals.
+const BAUD: u32 = 9600;
+
+/// It stays open: Linux raises both signals whenever a port is opened.
+pub(super) struct Serial {
+    port: TTYPort,
+    path: PathBuf,
+    signal: Signal,
+    inverted: bool,
+}
+
+impl Serial {
+    pub(super) fn open(path: &Path, signal: Signal, inverted: bool) -> Result<Self, Error> {
+        Self::open_released(path, signal, inverted).map_err(|error| explained(path, &error))
+    }
+
+    fn open_released(path: &Path, signal: Signal, inverted: bool) -> io::Result<Self> {
+        // `serialport` cannot set what happens at close, so the port is opened plainly first.
+        let flags = OFlags::NOCTTY | OFlags::NONBLOCK;
+        let plain = File::options().read(true).custom_flags(flags.bits() as i32).open(path)?;
+        let mut modes = termios::tcgetattr(&plain)?;
+        // "Hang up on close" drops the signals even if we are killed. That is off for ordinary
+        // wiring, and would key an inverted one.
+        modes.control_modes.set(ControlModes::HUPCL, !inverted);
+        termios::tcsetattr(&plain, OptionalActions::Now, &modes)?;
+
+        // Not exclusive, so that `aloft unkey` can reach the port of a station that has hung.
+        let port = serialport::new(path.to_string_lossy(), BAUD).exclusive(false).open_native()?;
+        let mut serial = Self { port, path: path.into(), signal, inverted };
+        serial.write(signal, inverted)?;
+        serial.write(if signal == Signal::Rts { Signal::Dtr } else { Signal::Rts }, false)?;
+        Ok(serial)
+    }
+
+    fn write(&mut self, signal: Signal, asserted: bool) -> io::Result<()> {
+        Ok(match signal {
+            Signal::Rts => self.port.write_request_to_send(asserted),
+            Signal::Dtr => self.port.write_data_terminal_ready(asserted),
+        }?)
+    }
+}
+
+impl Line for Serial {
+    fn set(&mut self, keyed: bool) -> Result<(), Error> {
+        self.write(self.signal, keyed != self.inverted)
+            .map_err(|error| explained(&self.path, &error))
+    }
+}
+
+fn explained(path: &Path, error: &io::Error) -> Error {
+    Error::device(path.display(), explain(error, "dialout"))
+}

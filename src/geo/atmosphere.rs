@@ -1,0 +1,39 @@
+//! The 1976 standard atmosphere, up to 47 km.
+
+use super::Altitude;
+
+/// Gravity over the gas constant of air, in kelvin a metre.
+const HYDROSTATIC: f64 = 0.034_163_2;
+const SEA_LEVEL_KELVIN: f64 = 288.15;
+/// The top of each layer in metres, and how fast it warms with height in kelvin a metre.
+const LAYERS: [(f64, f64); 4] =
+    [(11_000.0, -0.0065), (20_000.0, 0.0), (32_000.0, 0.001), (47_000.0, 0.0028)];
+
+/// The air's density as a fraction of that at sea level.
+pub(crate) fn relative_density(altitude: Altitude) -> f64 {
+    let (mut base, mut kelvin, mut pressure) = (0.0, SEA_LEVEL_KELVIN, 1.0);
+    for (top, lapse) in LAYERS {
+        let rise = altitude.metres().min(top) - base;
+        let warmed = kelvin + lapse * rise;
+        pressure *= if lapse == 0.0 {
+            (-HYDROSTATIC * rise / kelvin).exp()
+        } else {
+            (kelvin / warmed).powf(HYDROSTATIC / lapse)
+        };
+        (base, kelvin) = (base + rise, warmed);
+    }
+    pressure * SEA_LEVEL_KELVIN / kelvin
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn densities_match_the_standard() {
+        for (metres, kg_per_m3) in [(0.0, 1.225), (11_000.0, 0.3639), (32_000.0, 0.01322)] {
+            let density = 1.225 * relative_density(Altitude::from_metres(metres).unwrap());
+            assert!((density / kg_per_m3 - 1.0).abs() < 0.001, "{density} at {metres} m");
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! An APRS balloon payload, vehicle tracker and DGPS reference station.
+//!
+//! The product is the `aloft` program. The library offers only its lowest floors: units and
+//! positions in [`geo`], formats in [`wire`], and the [`modem`].
+
+pub mod geo;
+pub mod modem;
+pub mod wire;
+
+mod cli;
+mod config;
+mod device;
+mod net;
+mod sim;
+mod station;
+mod store;
+mod supervisor;
+
+/// The program's entry point, which is no part of the library's interface.
+#[doc(hidden)]
+pub use cli::main;
+
+/// Property tests draw the same cases on every run.
+#[cfg(test)]
+fn seeded() -> proptest::test_runner::Config {
+    use proptest::test_runner::{Config, RngSeed};
+    Config { rng_seed: RngSeed::Fixed(1200), failure_persistence: None, ..Config::default() }
+}

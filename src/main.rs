@@ -1,0 +1,5 @@
+//! The `aloft` program.
+
+fn main() -> std::process::ExitCode {
+    aloft::main()
+}

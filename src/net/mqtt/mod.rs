@@ -1,0 +1,109 @@
+//! Publishes the log, and keeps two retained topics current.
+
+mod connect;
+mod session;
+mod settings;
+mod window;
+
+use std::time::Duration;
+
+use rumqttc::{ConnectionError, LastWill, QoS};
+use tokio::sync::watch;
+
+use self::session::Session;
+pub(crate) use self::settings::MqttSettings;
+use crate::station::{Input, Part};
+use crate::wire::ax25::Address;
+
+/// With the time that a connection may take, a try starts at least every 8 s.
+const RETRY: Duration = Duration::from_secs(2);
+/// Records in flight. A retained topic waits behind no more than these, however long the backlog.
+const WINDOW: usize = 32;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    #[error("{0}; {remedy}", remedy = connect::remedy(.0))]
+    Connection(Box<ConnectionError>),
+    #[error("no certificate authority to trust: {0}; set mqtt.ca_file to a PEM file")]
+    Trust(String),
+    #[error("the broker has stopped acknowledging; check it, and the network")]
+    Stalled,
+    #[error("cannot read the log: {0}")]
+    Outbox(String),
+}
+
+impl From<ConnectionError> for Error {
+    fn from(error: ConnectionError) -> Self {
+        Self::Connection(error.into())
+    }
+}
+
+/// A record to publish.
+pub(crate) struct Letter {
+    pub(crate) seq: i64,
+    pub(crate) kind: String,
+    pub(crate) json: String,
+}
+
+/// The log, seen as a queue.
+pub(crate) trait Outbox {
+    /// The next synced records that have not been taken since the last rewind.
+    fn take(&mut self, limit: usize) -> Result<Vec<Letter>, Error>;
+    /// The broker has everything up to `seq`.
+    fn acknowledge(&mut self, seq: i64);
+    /// Goes back to the first record that the broker has not acknowledged.
+    fn rewind(&mut self);
+    /// Waits until there may be more to take.
+    async fn grown(&mut self);
+}
+
+/// The retained topics, as JSON.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Retained {
+    pub(crate) position: Option<String>,
+    pub(crate) status: Option<String>,
+}
+
+pub(crate) struct Publisher<O> {
+    pub(crate) settings: MqttSettings,
+    pub(crate) callsign: Address,
+    pub(crate) outbox: O,
+    /// When its sender is dropped, the publisher sends what is left and ends.
+    pub(crate) retained: watch::Receiver<Retained>,
+}
+
+impl<O: Outbox> Publisher<O> {
+    pub(crate) async fn run(&mut self, tell: &dyn Fn(Input)) {
+        while let Err(error) = self.serve(tell).await {
+            let fault = format!("{}: {error}", self.settings.url.server);
+            tell(Input::Health(Part::Mqtt, Err(fault)));
+            let closed = self.retained.wait_for(|_| false);
+            if tokio::time::timeout(RETRY, closed).await.is_ok() {
+                return;
+            }
+        }
+    }
+
+    /// Each connection starts afresh from the log, which is the only queue.
+    async fn serve(&mut self, tell: &dyn Fn(Input)) -> Result<(), Error> {
+        let prefix = format!("aloft/{}", self.callsign);
+        let offline = format!(r#"{{"online":false,"callsign":"{}"}}"#, self.callsign);
+        let will = LastWill::new(format!("{prefix}/status"), offline, QoS::AtLeastOnce, true);
+        let id = self.settings.client_id.clone();
+        let id = id.unwrap_or_else(|| format!("aloft-{}", self.callsign));
+        let (client, events) = connect::connect(&self.settings, id, Some(will)).await?;
+        tell(Input::Health(Part::Mqtt, Ok(())));
+        self.outbox.rewind();
+        Session::new(client, prefix, &mut self.outbox, &mut self.retained).run(events).await
+    }
+}
+
+/// Logs in and leaves again, under a name that will not evict a running station.
+pub(crate) async fn probe(settings: &MqttSettings) -> Result<(), Error> {
+    let id = format!("aloft-check-{:08x}", fastrand::u32(..));
+    let (client, mut events) = connect::connect(settings, id, None).await?;
+    if client.try_disconnect().is_ok() {
+        events.poll().await?;
+    }
+    Ok(())
+}

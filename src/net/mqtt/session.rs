@@ -1,0 +1,128 @@
+//! One connection to the broker.
+
+use std::time::Duration;
+
+use rumqttc::{AsyncClient, ConnectionError, Event, EventLoop, Outgoing, Packet, QoS};
+use tokio::sync::{mpsc, watch};
+use tokio::time::{Instant, sleep_until};
+
+use super::window::Window;
+use super::{Error, Outbox, Retained, WINDOW};
+
+/// A broker that acknowledges nothing for this long is given up, and dialled again.
+const ACK_PATIENCE: Duration = Duration::from_secs(20);
+
+pub(super) struct Session<'a, O> {
+    client: AsyncClient,
+    prefix: String,
+    outbox: &'a mut O,
+    retained: &'a mut watch::Receiver<Retained>,
+    published: Retained,
+    window: Window,
+    last_progress: Instant,
+}
+
+impl<'a, O: Outbox> Session<'a, O> {
+    pub(super) fn new(
+        client: AsyncClient,
+        prefix: String,
+        outbox: &'a mut O,
+        retained: &'a mut watch::Receiver<Retained>,
+    ) -> Self {
+        let (published, window) = Default::default();
+        Self { client, prefix, outbox, retained, published, window, last_progress: Instant::now() }
+    }
+
+    /// Ends well only when the station has stopped and everything is delivered.
+    pub(super) async fn run(mut self, mut events: EventLoop) -> Result<(), Error> {
+        let (sender, mut news) = mpsc::channel(WINDOW);
+        // A poll that is cancelled can lose a half-written packet, so it has a loop to itself.
+        let poll = async move {
+            loop {
+                match events.poll().await? {
+                    Event::Outgoing(Outgoing::Disconnect) => return Ok(()),
+                    event => drop(sender.send(event).await),
+                }
+            }
+        };
+        tokio::select! {
+            result = poll => result,
+            Err(error) = self.feed(&mut news) => Err(error),
+        }
+    }
+
+    async fn feed(&mut self, news: &mut mpsc::Receiver<Event>) -> Result<(), Error> {
+        let mut stopping = false;
+        loop {
+            self.publish_retained()?;
+            self.publish_records()?;
+            let idle = self.window.len() == 0;
+            if stopping && idle {
+                return self.client.try_disconnect().map_err(|_| lost());
+            }
+            tokio::select! {
+                Some(event) = news.recv() => self.note(&event),
+                changed = self.retained.changed(), if !stopping => stopping = changed.is_err(),
+                () = self.outbox.grown() => {}
+                () = sleep_until(self.last_progress + ACK_PATIENCE), if !idle => {
+                    return Err(Error::Stalled);
+                }
+            }
+            while let Ok(event) = news.try_recv() {
+                self.note(&event);
+            }
+        }
+    }
+
+    fn note(&mut self, event: &Event) {
+        match event {
+            Event::Outgoing(Outgoing::Publish(packet_id)) => self.window.sent(*packet_id),
+            Event::Incoming(Packet::PubAck(ack)) => {
+                self.last_progress = Instant::now();
+                if let Some(seq) = self.window.acknowledged(ack.pkid) {
+                    self.outbox.acknowledge(seq);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// These have room in the window that records may not take.
+    fn publish_retained(&mut self) -> Result<(), Error> {
+        if self.window.len() + 2 > 2 * WINDOW {
+            return Ok(());
+        }
+        let current = self.retained.borrow_and_update().clone();
+        let before = std::mem::replace(&mut self.published, current.clone());
+        for (topic, now, before) in [
+            ("status", current.status, before.status),
+            ("position", current.position, before.position),
+        ] {
+            if let Some(json) = now.filter(|now| Some(now) != before.as_ref()) {
+                self.publish(topic, json, None)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn publish_records(&mut self) -> Result<(), Error> {
+        for letter in self.outbox.take(WINDOW.saturating_sub(self.window.len()))? {
+            self.publish(&format!("log/{}", letter.kind), letter.json, Some(letter.seq))?;
+        }
+        Ok(())
+    }
+
+    fn publish(&mut self, topic: &str, json: String, seq: Option<i64>) -> Result<(), Error> {
+        if self.window.len() == 0 {
+            self.last_progress = Instant::now();
+        }
+        self.window.queued(seq);
+        let topic = format!("{}/{topic}", self.prefix);
+        self.client.try_publish(topic, QoS::AtLeastOnce, seq.is_none(), json).map_err(|_| lost())
+    }
+}
+
+/// The client's queue is as long as the window, so it refuses only when the connection has gone.
+fn lost() -> Error {
+    ConnectionError::RequestsDone.into()
+}

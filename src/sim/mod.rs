@@ -1,0 +1,11 @@
+//! A simulated balloon flight, as its receiver would report it.
+
+mod flight;
+mod receiver;
+
+use self::flight::Flight;
+
+/// The NMEA of a whole flight, a second at a time, from switching on until after the landing.
+pub(crate) fn flight_nmea() -> impl Iterator<Item = String> {
+    Flight::new().map(|state| receiver::sentences(&state))
+}

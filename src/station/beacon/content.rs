@@ -1,0 +1,72 @@
+//! What a beacon says. An old position always shows its age, or is not sent.
+
+use std::time::Duration;
+
+use crate::geo::Moment;
+use crate::station::tracker::{Sighting, Tracker};
+use crate::station::{BeaconSettings, Purpose, Role};
+use crate::wire::aprs::{Comment, Format, Payload, PositionReport, Stamp, Symbol};
+
+/// Receivers read a stamp up to an hour or so ahead of their clock as today's.
+const TIME_STAMP_LIFE: Duration = Duration::from_hours(22);
+/// Just under the shortest month.
+const DAY_STAMP_LIFE: Duration = Duration::from_hours(27 * 24);
+/// The longest text that a status may carry.
+const STATUS_LEN: usize = 62;
+
+pub(super) struct Content {
+    format: Format,
+    symbol: Symbol,
+    comment: Comment,
+    /// A balloon's packets arrive by many routes, and their stamps put them back in order.
+    always_stamped: bool,
+}
+
+impl Content {
+    pub(super) fn new(role: Role, settings: &BeaconSettings) -> Self {
+        Self {
+            format: settings.format,
+            symbol: settings.symbol.unwrap_or(role.symbol()),
+            comment: settings.comment.clone().unwrap_or_else(|| role.comment()),
+            always_stamped: role == Role::Balloon && settings.format != Format::MicE,
+        }
+    }
+
+    pub(super) fn compose(&self, now: Moment, tracker: &Tracker) -> (Purpose, Payload) {
+        let Some(sighting) = tracker.sighting() else { return self.status("No fix yet") };
+        let (fix, stamp) = (&sighting.fix, stamp(sighting, tracker.age(now)));
+        let report = PositionReport {
+            position: fix.position,
+            altitude: fix.measured_altitude(),
+            speed: fix.speed,
+            course: fix.course,
+            stamp: stamp.filter(|_| self.always_stamped),
+            symbol: self.symbol,
+            comment: &self.comment,
+        };
+        let report = match stamp {
+            _ if tracker.is_current() => report,
+            // Without course and speed, or maps would carry the old position onward.
+            Some(_) => PositionReport { stamp, speed: None, course: None, ..report },
+            None => return self.status("Fix lost"),
+        };
+        (Purpose::Position, report.encode(self.format))
+    }
+
+    fn status(&self, news: &str) -> (Purpose, Payload) {
+        let text = match self.comment.as_str() {
+            "" => news.into(),
+            comment => format!("{news}; {comment}"),
+        };
+        (Purpose::Status, Payload::status(&text[..text.floor_char_boundary(STATUS_LEN)]))
+    }
+}
+
+/// The sighting's own time, in a form that cannot be taken for a later one.
+fn stamp(sighting: &Sighting, age: Duration) -> Option<Stamp> {
+    if age < TIME_STAMP_LIFE {
+        sighting.epoch.time_of_day.map(Stamp::Seconds)
+    } else {
+        sighting.epoch.time.filter(|_| age < DAY_STAMP_LIFE).map(Stamp::DayAndMinutes)
+    }
+}

@@ -1,0 +1,84 @@
+//! Which parts work. A fault that is retried every few seconds is still logged only once.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use super::{Event, RadioId, Settings};
+use crate::geo::Moment;
+
+const DAMAGE_REPORT_PERIOD: Duration = Duration::from_mins(10);
+
+/// Something outside the station that can fail while the rest goes on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Part {
+    Receiver,
+    Radio(RadioId),
+    Log,
+    Memory,
+    Mqtt,
+}
+
+impl Part {
+    /// The section of the configuration that it comes from, where it has one.
+    pub(super) fn name(self, settings: &Settings) -> String {
+        match self {
+            Self::Receiver => "gnss".into(),
+            Self::Radio(radio) => format!("radio.{}", settings.radios[radio.0].name),
+            Self::Log => "log".into(),
+            Self::Memory => "state".into(),
+            Self::Mqtt => "mqtt".into(),
+        }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Health {
+    parts: BTreeMap<Part, Result<(), String>>,
+    damaged: u64,
+    damaged_when_told: u64,
+    told_at: Option<Moment>,
+}
+
+impl Health {
+    /// An event, if this is news.
+    pub(super) fn update(
+        &mut self,
+        part: Part,
+        name: &str,
+        result: Result<(), String>,
+    ) -> Option<Event> {
+        let before = self.parts.insert(part, result.clone());
+        let event = match (before, result) {
+            (Some(before), now) if before == now => return None,
+            (_, Err(fault)) => Event::warning("fault", format!("{name}: {fault}")),
+            (Some(_), Ok(())) => Event::info("ready", format!("{name} works again")),
+            (None, Ok(())) if part == Part::Memory => return None,
+            (None, Ok(())) => Event::info("ready", format!("{name} is ready")),
+        };
+        Some(Event { part: Some(name.into()), ..event })
+    }
+
+    pub(super) fn faults(&self) -> impl Iterator<Item = (Part, &str)> {
+        let parts = self.parts.iter();
+        parts.filter_map(|(part, result)| Some((*part, result.as_ref().err()?.as_str())))
+    }
+
+    pub(super) fn damaged(&self) -> u64 {
+        self.damaged
+    }
+
+    /// Takes the receiver's running count of damaged messages, and tells it now and then.
+    pub(super) fn count_damage(&mut self, now: Moment, damaged: u64) -> Option<Event> {
+        self.damaged = damaged;
+        let recently = self.told_at.is_some_and(|told| now.since(told) < DAMAGE_REPORT_PERIOD);
+        if recently { None } else { self.untold_damage(now) }
+    }
+
+    pub(super) fn untold_damage(&mut self, now: Moment) -> Option<Event> {
+        (self.damaged > self.damaged_when_told).then(|| {
+            (self.damaged_when_told, self.told_at) = (self.damaged, Some(now));
+            let message = format!("damaged receiver messages skipped so far: {}", self.damaged);
+            Event::warning("damaged", message)
+        })
+    }
+}

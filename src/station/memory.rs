@@ -1,0 +1,58 @@
+//! What the station keeps across a restart, so that a crash loop cannot flood the channel.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::geo::{Moment, Utc};
+
+/// How long before the memory was written something happened, in milliseconds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize)]
+#[serde(transparent)]
+pub(super) struct Age(u64);
+
+impl Age {
+    pub(super) fn of(moment: Moment, now: Moment) -> Self {
+        Self(now.since(moment).as_millis() as u64)
+    }
+}
+
+/// A stored format: fields may be added, and none may change its meaning.
+#[derive(Clone, Debug, Default, PartialEq, Deserialize, Serialize)]
+#[serde(default)]
+pub(crate) struct Memory {
+    /// By the receiver's clock, or else the earliest that it can have been.
+    pub(super) written_unix_ms: Option<i64>,
+    /// By hops: since a position last went at least that far.
+    pub(super) position_age_ms: Vec<Option<Age>>,
+    pub(super) status_age_ms: Option<Age>,
+    pub(super) corrections_age_ms: Option<Age>,
+    pub(super) launch_site_m: Option<f64>,
+}
+
+impl Memory {
+    pub(super) fn new(written: Option<Utc>) -> Self {
+        Self { written_unix_ms: written.map(Utc::unix_millis), ..Self::default() }
+    }
+}
+
+/// The last run's memory. The default is that of a station that has never run.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Recalled {
+    pub(crate) memory: Memory,
+    /// The least time that can have passed since it was written.
+    pub(crate) gap: Duration,
+}
+
+impl Recalled {
+    pub(super) fn moment(&self, Age(millis): Age) -> Moment {
+        Moment::START - self.gap - Duration::from_millis(millis)
+    }
+}
+
+/// Moves `moment` back by `extra`, if it is from before the restart.
+pub(super) fn lengthen_restart(moment: &mut Option<Moment>, extra: Duration) {
+    if let Some(moment) = moment.as_mut().filter(|moment| **moment <= Moment::START) {
+        *moment = *moment - extra;
+    }
+}

@@ -1,0 +1,286 @@
+//! Every decision. It reads no clock and touches no device, so a flight replays without waiting.
+
+mod beacon;
+mod clock;
+mod dgps;
+mod gate;
+mod health;
+mod memory;
+mod record;
+mod settings;
+mod snapshot;
+#[cfg(test)]
+mod tests;
+mod tracker;
+
+use std::time::Duration;
+
+pub(crate) use self::beacon::describe_pace;
+use self::beacon::{Beacon, Step};
+use self::clock::UtcClock;
+use self::dgps::Broadcaster;
+use self::gate::{Gate, Passage, Request};
+pub(crate) use self::gate::{GateSettings, Outcome, Purpose};
+use self::health::Health;
+pub(crate) use self::health::Part;
+pub(crate) use self::memory::{Memory, Recalled};
+pub(crate) use self::record::{Body, Event, Level, Record, Transmitted};
+pub(crate) use self::settings::{BeaconSettings, DgpsSettings, RadioId, Role, Settings, Site};
+use self::tracker::Tracker;
+use crate::geo::{Moment, Utc};
+use crate::modem::Burst;
+use crate::wire::gnss::{Epoch, Report, Tally};
+
+#[derive(Debug)]
+pub(crate) enum Input {
+    /// The first input of a run.
+    Start,
+    /// [`Station::deadline`] has come.
+    Tick,
+    Receiver(Report),
+    Tally(Tally),
+    /// A part works, or has failed for this reason. A radio is used only while it works.
+    Health(Part, Result<(), String>),
+    /// The answer to [`Action::Transmit`].
+    Transmitted(RadioId, Outcome),
+    /// The answer to [`Action::Remember`]: this memory is on the disk, or could not be put there.
+    Remembered {
+        serial: u64,
+        result: Result<(), String>,
+    },
+    /// Something that an outer part wants in the log.
+    Notice(Event),
+    /// Nothing more is sent after this.
+    Stop {
+        reason: String,
+    },
+}
+
+#[derive(Debug)]
+pub(crate) enum Action {
+    Transmit(RadioId, Burst),
+    Record(Record),
+    /// Keep this for the next start, in place of any with a lower serial.
+    Remember {
+        serial: u64,
+        memory: Memory,
+    },
+}
+
+pub(crate) struct Station {
+    settings: Settings,
+    clock: UtcClock,
+    tracker: Tracker,
+    beacon: Option<Beacon>,
+    broadcaster: Option<Broadcaster>,
+    gates: Vec<Gate>,
+    health: Health,
+    memory_serial: u64,
+    stopped: bool,
+    actions: Vec<Action>,
+}
+
+impl Station {
+    /// `utc` is the best guess of the time at [`Moment::START`]; `seed` sets every random delay.
+    pub(crate) fn new(settings: Settings, utc: Utc, recalled: &Recalled, seed: u64) -> Self {
+        Self {
+            clock: UtcClock::new(utc, recalled),
+            tracker: Tracker::new(settings.site),
+            beacon: Beacon::new(&settings, recalled, seed),
+            broadcaster: Broadcaster::new(&settings, recalled),
+            gates: settings.radios.iter().cloned().map(Gate::new).collect(),
+            health: Health::default(),
+            memory_serial: 0,
+            stopped: false,
+            actions: Vec::new(),
+            settings,
+        }
+    }
+
+    pub(crate) fn handle(&mut self, now: Moment, input: Input) -> Vec<Action> {
+        self.take(now, input);
+        if !self.stopped {
+            self.advance(now);
+        }
+        std::mem::take(&mut self.actions)
+    }
+
+    /// The machine's own idea of the time, which stamps records until the receiver has a fix.
+    pub(crate) fn suggest_time(&mut self, now: Moment, utc: Utc) {
+        self.clock.guess(now, utc);
+    }
+
+    /// When there is next something to do without any input. It may be in the past.
+    pub(crate) fn deadline(&self) -> Option<Moment> {
+        let beacon = self.beacon.as_ref().filter(|beacon| self.can_send(beacon.radio()));
+        let beacon = beacon.map(|beacon| beacon.deadline(&self.tracker));
+        let broadcaster = self.broadcaster.as_ref().filter(|dgps| self.can_send(dgps.radio()));
+        let own = [
+            self.tracker.deadline(),
+            beacon.flatten(),
+            broadcaster.and_then(Broadcaster::deadline),
+        ];
+        let all = own.into_iter().chain(self.gates.iter().map(Gate::deadline));
+        all.flatten().min().filter(|_| !self.stopped)
+    }
+
+    fn take(&mut self, now: Moment, input: Input) {
+        match input {
+            Input::Start => self.log(now, Event::started(&self.settings)),
+            Input::Tick => {}
+            Input::Receiver(Report::Epoch(epoch)) => self.take_epoch(now, &epoch),
+            Input::Receiver(Report::Corrections(corrections)) => {
+                if let Some(broadcaster) = &mut self.broadcaster {
+                    broadcaster.offer(now, corrections);
+                }
+            }
+            Input::Tally(tally) => {
+                let event = self.health.count_damage(now, tally.damaged);
+                self.log(now, event);
+            }
+            Input::Health(part, result) => self.take_health(now, part, result),
+            Input::Transmitted(radio, outcome) => self.take_outcome(now, radio, outcome),
+            Input::Remembered { serial, result } => {
+                if let Some(beacon) = &mut self.beacon {
+                    beacon.remembered(serial, result.is_ok());
+                }
+                self.take_health(now, Part::Memory, result);
+            }
+            Input::Notice(event) => self.log(now, event),
+            Input::Stop { reason } => {
+                self.stopped = true;
+                let damage = self.health.untold_damage(now);
+                self.log(now, damage);
+                self.log(now, Event::info("stop", format!("stopping: {reason}")));
+            }
+        }
+    }
+
+    fn take_epoch(&mut self, now: Moment, epoch: &Epoch) {
+        if let Some(fix) = &epoch.fix {
+            let setting = self.clock.set(now, epoch);
+            self.lengthen_restart(setting.longer_restart);
+            self.log(now, setting.event);
+            let time = self.clock.time_of(now, epoch);
+            self.actions.push(Action::Record(Record { time, body: Body::Fix(epoch.into()) }));
+            if let Some(beacon) = &mut self.beacon {
+                beacon.observe(now, fix, self.clock.restart_gap());
+            }
+        }
+        let change = self.tracker.update(now, epoch);
+        self.log(now, change);
+    }
+
+    /// The receiver's time has shown that we were off for `extra` longer than we could prove.
+    fn lengthen_restart(&mut self, extra: Duration) {
+        if let Some(beacon) = &mut self.beacon {
+            beacon.lengthen_restart(extra);
+        }
+        if let Some(broadcaster) = &mut self.broadcaster {
+            broadcaster.lengthen_restart(extra);
+        }
+    }
+
+    fn take_health(&mut self, now: Moment, part: Part, result: Result<(), String>) {
+        if let Part::Radio(radio) = part {
+            self.gates[radio.0].set_ready(result.is_ok());
+        }
+        let event = self.health.update(part, &part.name(&self.settings), result);
+        self.log(now, event);
+    }
+
+    fn take_outcome(&mut self, now: Moment, radio: RadioId, outcome: Outcome) {
+        let gate = &mut self.gates[radio.0];
+        let Some((request, airtime)) = gate.finish(now, &outcome) else { return };
+        match &outcome {
+            Outcome::Sent { keyed_at } => {
+                let sent = Transmitted::new(gate.name(), &request, airtime);
+                let time = self.clock.at(*keyed_at);
+                self.actions.push(Action::Record(Record { time, body: Body::Tx(sent) }));
+            }
+            Outcome::Failed { reason, .. } => self.log_unsent(now, radio, &request, reason),
+        }
+        self.settle(now, request.purpose, outcome.keyed_at());
+    }
+
+    /// Tells whoever asked for a transmission when it reached the air, if it did.
+    fn settle(&mut self, now: Moment, purpose: Purpose, keyed_at: Option<Moment>) {
+        if let (Purpose::Position | Purpose::Status, Some(beacon)) = (purpose, &mut self.beacon) {
+            beacon.settle(now, keyed_at);
+            self.remember(now);
+        }
+    }
+
+    /// Does whatever has fallen due.
+    fn advance(&mut self, now: Moment) {
+        let silence = self.tracker.check_silence(now);
+        self.log(now, silence);
+        self.advance_beacon(now);
+        self.advance_broadcaster(now);
+        for radio in (0..self.gates.len()).map(RadioId) {
+            while let Some(passage) = self.gates[radio.0].poll(now) {
+                match passage {
+                    Passage::Send(burst) => self.actions.push(Action::Transmit(radio, burst)),
+                    Passage::Dropped(request, reason) => {
+                        self.log_unsent(now, radio, &request, &reason);
+                        self.settle(now, request.purpose, None);
+                    }
+                }
+            }
+        }
+    }
+
+    fn advance_beacon(&mut self, now: Moment) {
+        let Some(beacon) = &mut self.beacon else { return };
+        let gate = &mut self.gates[beacon.radio().0];
+        if !gate.is_ready() {
+            return;
+        }
+        match beacon.poll(now, &self.tracker, self.memory_serial + 1) {
+            Some(Step::Claim) => {}
+            Some(Step::Send(request)) => gate.submit(request),
+            None => return,
+        }
+        self.remember(now);
+    }
+
+    fn advance_broadcaster(&mut self, now: Moment) {
+        let Some(broadcaster) = &mut self.broadcaster else { return };
+        let gate = &mut self.gates[broadcaster.radio().0];
+        if gate.is_ready()
+            && let Some(request) = broadcaster.poll(now)
+        {
+            gate.submit(request);
+            self.remember(now);
+        }
+    }
+
+    fn can_send(&self, radio: RadioId) -> bool {
+        self.gates[radio.0].is_ready()
+    }
+
+    fn remember(&mut self, now: Moment) {
+        let mut memory = Memory::new(self.clock.earliest(now));
+        if let Some(beacon) = &self.beacon {
+            beacon.write_to(&mut memory, now);
+        }
+        if let Some(broadcaster) = &self.broadcaster {
+            broadcaster.write_to(&mut memory, now);
+        }
+        self.memory_serial += 1;
+        self.actions.push(Action::Remember { serial: self.memory_serial, memory });
+    }
+
+    fn log_unsent(&mut self, now: Moment, radio: RadioId, request: &Request, reason: &str) {
+        let (purpose, radio) = (request.purpose.name(), self.gates[radio.0].name());
+        let message = format!("{purpose} not sent on radio {radio}: {reason}");
+        self.log(now, Event::warning("not_sent", message));
+    }
+
+    fn log(&mut self, now: Moment, event: impl Into<Option<Event>>) {
+        if let Some(event) = event.into() {
+            let record = Record { time: self.clock.at(now), body: Body::Event(event) };
+            self.actions.push(Action::Record(record));
+        }
+    }
+}

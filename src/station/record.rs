@@ -1,0 +1,90 @@
+//! What goes in the log.
+
+use std::time::Duration;
+
+use serde::Serialize;
+
+use super::Settings;
+use super::gate::Request;
+use crate::geo::Utc;
+use crate::wire::gnss::EpochJson;
+
+/// The log gives it its `log_id` and `seq`.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Record {
+    pub(crate) time: Utc,
+    pub(crate) body: Body,
+}
+
+/// It serialises as the fields that are particular to its kind.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(untagged)]
+pub(crate) enum Body {
+    Fix(EpochJson),
+    Tx(Transmitted),
+    Event(Event),
+}
+
+impl Body {
+    pub(crate) fn kind(&self) -> &'static str {
+        match self {
+            Self::Fix(_) => "fix",
+            Self::Tx(_) => "tx",
+            Self::Event(_) => "event",
+        }
+    }
+}
+
+/// A frame that went out whole.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Transmitted {
+    pub(crate) radio: String,
+    pub(crate) purpose: &'static str,
+    /// A monitor line.
+    pub(crate) packet: String,
+    pub(crate) airtime_s: f64,
+}
+
+impl Transmitted {
+    pub(super) fn new(radio: &str, request: &Request, airtime: Duration) -> Self {
+        Self {
+            radio: radio.into(),
+            purpose: request.purpose.name(),
+            packet: request.frame.to_string(),
+            airtime_s: airtime.as_millis() as f64 / 1000.0,
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Event {
+    /// For programs, and stable.
+    pub(crate) event: &'static str,
+    pub(crate) level: Level,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) part: Option<String>,
+    /// For people.
+    pub(crate) message: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Level {
+    Info,
+    Warning,
+}
+
+impl Event {
+    pub(crate) fn info(event: &'static str, message: impl Into<String>) -> Self {
+        Self { event, level: Level::Info, part: None, message: message.into() }
+    }
+
+    pub(crate) fn warning(event: &'static str, message: impl Into<String>) -> Self {
+        Self { level: Level::Warning, ..Self::info(event, message) }
+    }
+
+    pub(super) fn started(Settings { callsign, role, .. }: &Settings) -> Self {
+        let version = env!("CARGO_PKG_VERSION");
+        Self::info("start", format!("Aloft {version} started as {callsign}, role {role}"))
+    }
+}

@@ -1,0 +1,146 @@
+//! What the operator tells the station.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use super::GateSettings;
+use crate::geo::{Altitude, Position};
+use crate::wire::aprs::{Comment, Format, Path, Symbol};
+use crate::wire::ax25::Address;
+use crate::wire::rtcm2::StationId;
+use crate::wire::setting::{Interval, Within};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Settings {
+    pub(crate) callsign: Address,
+    pub(crate) role: Role,
+    /// Beaconed in place of the receiver's position.
+    pub(crate) site: Option<Site>,
+    pub(crate) beacon: Option<(RadioId, BeaconSettings)>,
+    pub(crate) dgps: Option<(RadioId, DgpsSettings)>,
+    pub(crate) radios: Vec<GateSettings>,
+}
+
+/// An index into [`Settings::radios`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct RadioId(pub(crate) usize);
+
+/// What the station is for. Each role sets the defaults that suit it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Role {
+    /// A near-space payload
+    Balloon,
+    /// A car, boat or hiker
+    Vehicle,
+    /// A station that does not move
+    Fixed,
+    /// A reference station that sends GPS corrections
+    Dgps,
+    /// A station that logs, and beacons only if told to
+    Ground,
+}
+
+impl Role {
+    pub(crate) fn moves(self) -> bool {
+        matches!(self, Self::Balloon | Self::Vehicle)
+    }
+
+    pub(crate) fn path(self) -> Path {
+        match self {
+            Self::Balloon | Self::Fixed | Self::Ground => Path::wide(),
+            Self::Vehicle => Path::mobile(),
+            Self::Dgps => Path::default(),
+        }
+    }
+
+    pub(super) fn symbol(self) -> Symbol {
+        match self {
+            Self::Balloon => Symbol::BALLOON,
+            Self::Vehicle => Symbol::CAR,
+            Self::Fixed => Symbol::HOUSE,
+            Self::Dgps => Symbol::DGPS,
+            Self::Ground => Symbol::DISH,
+        }
+    }
+
+    pub(super) fn comment(self) -> Comment {
+        Comment::built_in(match self {
+            Self::Balloon => "Aloft balloon",
+            Self::Vehicle => "Aloft tracker",
+            Self::Fixed => "Aloft station",
+            Self::Dgps => "Aloft DGPS reference",
+            Self::Ground => "Aloft ground station",
+        })
+    }
+}
+
+impl fmt::Display for Role {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
+}
+
+/// `[beacon]`. What is left out comes from the role.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct BeaconSettings {
+    pub(crate) radio: Option<String>,
+    pub(crate) path: Option<Path>,
+    pub(crate) format: Format,
+    pub(crate) symbol: Option<Symbol>,
+    pub(crate) comment: Option<Comment>,
+    /// Overrides the pacing table.
+    pub(crate) interval: Option<Interval>,
+    /// The height of the ground where a balloon will land, if above the launch site.
+    pub(crate) ground_m: Option<Within<0, 9000>>,
+}
+
+/// `[dgps]`.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct DgpsSettings {
+    pub(crate) radio: Option<String>,
+    pub(crate) station_id: StationId,
+}
+
+impl Default for DgpsSettings {
+    fn default() -> Self {
+        Self { radio: None, station_id: Within(1) }
+    }
+}
+
+/// `[position]`: where a station that does not move stands.
+#[derive(Clone, Copy, Debug, Deserialize)]
+#[serde(try_from = "SiteKeys")]
+pub(crate) struct Site {
+    pub(crate) position: Position,
+    pub(crate) altitude: Option<Altitude>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SiteKeys {
+    lat: f64,
+    lon: f64,
+    alt_m: Option<f64>,
+}
+
+impl TryFrom<SiteKeys> for Site {
+    type Error = &'static str;
+
+    fn try_from(SiteKeys { lat, lon, alt_m }: SiteKeys) -> Result<Self, Self::Error> {
+        let position = Position::new(lat, lon).ok_or(
+            "write lat from -90 to 90 and lon from -180 to 180, in decimal degrees, \
+             south and west negative",
+        )?;
+        if (lat, lon) == (0.0, 0.0) {
+            return Err("0, 0 is in the sea off Africa; write the station's own lat and lon");
+        }
+        if alt_m.is_some_and(|metres| !(-500.0..=9000.0).contains(&metres)) {
+            return Err("write alt_m from -500 to 9000, in metres above sea level");
+        }
+        Ok(Self { position, altitude: alt_m.and_then(Altitude::from_metres) })
+    }
+}

@@ -1,0 +1,398 @@
+//! The station through whole journeys, in simulated time.
+
+use std::path::Path;
+
+use chrono::TimeDelta;
+
+use super::*;
+use crate::config::Config;
+use crate::geo::{Altitude, Course, Position, Speed, TimeOfWeek};
+use crate::wire::aprs;
+use crate::wire::gnss::{Fix, Mode, Quality};
+use crate::wire::rtcm2::{Correction, Corrections};
+
+const MAIN: RadioId = RadioId(0);
+
+/// A station with a radio and a disk that answer at once.
+struct Bench {
+    station: Station,
+    now: Moment,
+    /// By the receiver's clock, at the start.
+    utc: Utc,
+    radio_works: bool,
+    /// `None` is a disk that never answers.
+    disk: Option<Result<(), String>>,
+    on_air: Option<(Moment, Moment)>,
+    memory: Memory,
+    /// Seconds, and a monitor line.
+    sent: Vec<(f64, String)>,
+    events: Vec<Event>,
+}
+
+impl Bench {
+    fn new(role: &str, rest: &str) -> Self {
+        Self::restarted(role, rest, Recalled::default(), 0)
+    }
+
+    fn restarted(role: &str, rest: &str, recalled: Recalled, seconds_after_noon: i64) -> Self {
+        let text = format!("callsign = 'N0CALL'\nrole = '{role}'\n{rest}");
+        let settings = Config::parse(Path::new("test"), &text).unwrap().simulated().station();
+        let noon = Utc::midnight(2025, 6, 14) + Duration::from_hours(12);
+        Self {
+            station: Station::new(settings, Utc::GPS_EPOCH, &recalled, 7),
+            now: Moment::START,
+            utc: noon.shifted(TimeDelta::seconds(seconds_after_noon)),
+            radio_works: true,
+            disk: Some(Ok(())),
+            on_air: None,
+            memory: recalled.memory,
+            sent: Vec::new(),
+            events: Vec::new(),
+        }
+    }
+
+    fn handle(&mut self, input: Input) {
+        for action in self.station.handle(self.now, input) {
+            match action {
+                Action::Transmit(_, burst) => {
+                    self.on_air = Some((self.now, self.now + burst.duration()))
+                }
+                Action::Remember { serial, memory } => {
+                    self.memory = memory;
+                    if let Some(result) = self.disk.clone() {
+                        self.handle(Input::Remembered { serial, result });
+                    }
+                }
+                Action::Record(Record { body: Body::Tx(sent), .. }) => {
+                    let keyed_at = self.now.seconds_from(Moment::START) - sent.airtime_s;
+                    self.sent.push(((keyed_at * 100.0).round() / 100.0, sent.packet));
+                }
+                Action::Record(Record { body: Body::Event(event), .. }) => self.events.push(event),
+                Action::Record(_) => {}
+            }
+        }
+    }
+
+    fn wait(&mut self, seconds: u64) {
+        let until = self.now + Duration::from_secs(seconds);
+        self.handle(Input::Health(Part::Radio(MAIN), Ok(())));
+        while let Some(next) = self.next_stop().filter(|next| *next < until) {
+            self.now = self.now.max(next);
+            match self.on_air.take_if(|(_, ends)| *ends <= self.now) {
+                Some((keyed_at, _)) if self.radio_works => {
+                    self.handle(Input::Transmitted(MAIN, Outcome::Sent { keyed_at }));
+                }
+                Some(_) => {
+                    let refused = Outcome::Failed { keyed_at: None, reason: "refused".into() };
+                    self.handle(Input::Transmitted(MAIN, refused));
+                }
+                None => self.handle(Input::Tick),
+            }
+        }
+        self.now = until;
+    }
+
+    fn next_stop(&self) -> Option<Moment> {
+        self.station.deadline().into_iter().chain(self.on_air.map(|(_, ends)| ends)).min()
+    }
+
+    /// An epoch each second.
+    fn hear(&mut self, seconds: u64, fix: impl Fn(u64) -> Option<Fix>) {
+        for second in 0..seconds {
+            let time = self.utc + self.now.since(Moment::START);
+            let (time_of_day, fix) = (Some(time.time_of_day()), fix(second));
+            let epoch = Epoch { time: Some(time), time_of_day, fix, satellites: None };
+            self.handle(Input::Receiver(Report::Epoch(epoch)));
+            self.wait(1);
+        }
+    }
+
+    fn hops(&self) -> Vec<u8> {
+        let hops = |packet: &str| {
+            let header = packet.split_once(':').unwrap().0;
+            header.split_once(',').map_or(0, |(_, path)| path.parse::<aprs::Path>().unwrap().hops())
+        };
+        self.sent.iter().map(|(_, packet)| hops(packet)).collect()
+    }
+
+    /// The shortest and longest wait between packets of at least `hops`.
+    fn waits(&self, hops: u8) -> (f64, f64) {
+        let far = self.sent.iter().zip(self.hops()).filter(|(_, taken)| *taken >= hops);
+        let times: Vec<f64> = far.map(|((time, _), _)| *time).collect();
+        assert!(times.len() >= 2, "{:?}", self.sent);
+        let waits = times.windows(2).map(|pair| pair[1] - pair[0]);
+        waits.fold((f64::MAX, 0.0), |(least, most), wait| (least.min(wait), most.max(wait)))
+    }
+
+    #[track_caller]
+    fn assert_waits(&self, hops: u8, least: f64, most: f64) {
+        let waits = self.waits(hops);
+        assert!(waits.0 >= least && waits.1 <= most, "{waits:?} for {hops} hops");
+    }
+
+    fn last(&self) -> &str {
+        &self.sent.last().unwrap().1
+    }
+
+    fn recalled(&self) -> Recalled {
+        let stored = serde_json::to_string(&self.memory).unwrap();
+        Recalled { memory: serde_json::from_str(&stored).unwrap(), gap: Duration::ZERO }
+    }
+}
+
+fn at(metres: f64) -> Option<Fix> {
+    let fix = Fix::at(Position::new(49.0, -72.0)?, Mode::ThreeD, Quality::Autonomous);
+    Some(Fix { altitude: Altitude::from_metres(metres), ..fix })
+}
+
+fn driving(kmh: f64, degrees: f64) -> Option<Fix> {
+    Some(Fix { speed: Speed::from_kmh(kmh), course: Course::from_degrees(degrees), ..at(100.0)? })
+}
+
+fn path(path: &str) -> String {
+    format!("[beacon]\npath = '{path}'")
+}
+
+#[test]
+fn a_station_at_rest_takes_the_whole_path_once_a_net_cycle() {
+    let rows =
+        [("", 0, 600.0), ("WIDE2-1", 1, 600.0), ("WIDE2-2", 2, 1200.0), ("WIDE7-7", 7, 1800.0)];
+    for role in ["fixed", "vehicle", "dgps", "ground"] {
+        for (route, hops, cycle) in rows {
+            let mut bench = Bench::new(role, &path(route));
+            bench.hear(7200, |_| driving(0.3, 0.0));
+            assert_eq!(bench.sent[0].0, 0.0);
+            assert!(bench.hops().iter().all(|&taken| taken == hops));
+            bench.assert_waits(0, cycle, cycle + 10.0);
+        }
+    }
+}
+
+#[test]
+fn a_ground_station_is_silent_unless_asked() {
+    let mut bench = Bench::new("ground", "");
+    bench.hear(100, |_| at(0.0));
+    assert_eq!(bench.sent, []);
+}
+
+#[test]
+fn a_moving_vehicle_goes_far_only_now_and_then() {
+    let mut bench = Bench::new("vehicle", &path("WIDE1-1,WIDE2-2"));
+    bench.hear(3 * 3600, |_| driving(90.0, 45.0));
+    assert_eq!(bench.hops()[..9], [3, 0, 1, 0, 2, 0, 1, 0, 3]);
+    bench.assert_waits(0, 60.0, 70.0);
+    for (hops, wait) in [(1, 120.0), (2, 240.0), (3, 480.0)] {
+        bench.assert_waits(hops, wait, wait + 70.0);
+    }
+    let (least, most) = bench.waits(0);
+    assert!(most - least > 5.0, "the waits are not spread");
+
+    let mut bench = Bench::new("vehicle", &path("WIDE6-6"));
+    bench.hear(3 * 3600, |_| driving(90.0, 45.0));
+    bench.assert_waits(4, 1800.0, 1870.0);
+}
+
+#[test]
+fn corners_are_reported_but_never_within_15_s() {
+    let mut bench = Bench::new("vehicle", "");
+    bench.hear(30, |_| driving(50.0, 0.0));
+    bench.hear(5, |_| driving(50.0, 90.0));
+    assert_eq!(bench.sent[1].0, 30.0);
+    bench.hear(600, |second| driving(50.0, second as f64 * 10.0));
+    bench.assert_waits(0, 15.0, 30.0);
+    bench.assert_waits(2, 240.0, 270.0);
+}
+
+#[test]
+fn a_parked_receivers_flicker_is_no_journey() {
+    let mut bench = Bench::new("vehicle", "");
+    bench.hear(1000, |second| {
+        driving(if second % 20 < 3 { 30.0 } else { 0.0 }, second as f64 * 50.0)
+    });
+    assert_eq!(bench.sent.len(), 1);
+}
+
+#[test]
+fn a_receiver_that_gives_no_speed_still_shows_a_journey() {
+    let mut bench = Bench::new("vehicle", "");
+    let start = at(0.0).unwrap();
+    bench.hear(600, |second| {
+        Some(Fix { position: start.position.moved(25.0 * second as f64, 0.0), ..start.clone() })
+    });
+    bench.assert_waits(0, 60.0, 70.0);
+}
+
+#[test]
+fn a_balloon_goes_direct_when_high_above_the_ground() {
+    for (rest, direct_from) in [("", 3100.0), ("[beacon]\nground_m = 2500", 4000.0)] {
+        let mut bench = Bench::new("balloon", rest);
+        bench.hear(300, |_| at(1600.0));
+        bench.hear(300, |_| at(direct_from));
+        let low = bench.sent.len();
+        bench.assert_waits(1, 120.0, 140.0);
+        bench.hear(300, |_| at(direct_from + 1.0));
+        bench.hear(300, |_| None);
+        bench.assert_waits(0, 60.0, 70.0);
+        assert!(bench.hops()[low..].iter().all(|&hops| hops == 0));
+    }
+}
+
+#[test]
+fn a_balloon_that_restarts_in_flight_remembers_the_ground() {
+    let mut before = Bench::new("balloon", "");
+    before.hear(10, |_| at(200.0));
+    let first_hops = |recalled, seconds_later, metres| {
+        let mut after = Bench::restarted("balloon", "", recalled, seconds_later);
+        after.hear(5, |_| at(metres));
+        after.hops()[0]
+    };
+    assert_eq!(first_hops(before.recalled(), 600, 2500.0), 0);
+    assert_eq!(first_hops(before.recalled(), 86_400, 2500.0), 1, "a new launch, from a mountain");
+    assert_eq!(first_hops(Recalled::default(), 600, 20_000.0), 0);
+}
+
+#[test]
+fn with_no_fix_yet_there_is_a_status_and_never_a_position() {
+    let mut silent = Bench::new("balloon", "");
+    silent.wait(200);
+    let mut void = Bench::new("balloon", "");
+    void.hear(200, |_| None);
+    for bench in [&silent, &void] {
+        assert!(bench.sent.iter().all(|(_, packet)| packet.starts_with("N0CALL>APZALO:>No fix")));
+        bench.assert_waits(0, 60.0, 70.0);
+    }
+    void.hear(7, |_| at(0.0));
+    assert!(void.last().starts_with("N0CALL>APZALO,WIDE2-1:/1203"), "{}", void.last());
+}
+
+#[test]
+fn a_lost_position_shows_its_age_in_every_format() {
+    for format in ["plain", "compressed", "mic-e"] {
+        let mut bench = Bench::new("fixed", &format!("[beacon]\nformat = '{format}'"));
+        bench.hear(1, |_| driving(50.0, 90.0));
+        bench.hear(700, |_| None);
+        assert!(bench.last().contains("APZALO,WIDE2-1:/120000h"), "{}", bench.last());
+        assert!(!bench.last().contains("090/"));
+        bench.wait(24 * 3600);
+        assert!(bench.last().contains(":/141200z"), "{}", bench.last());
+        bench.wait(28 * 24 * 3600);
+        assert!(bench.last().contains(":>Fix lost"), "{}", bench.last());
+    }
+}
+
+#[test]
+fn a_receiver_that_repeats_itself_has_lost_its_fix() {
+    let mut bench = Bench::new("fixed", "");
+    for _ in 0..700 {
+        bench.hear(1, |_| at(0.0));
+        bench.utc = bench.utc.shifted(TimeDelta::seconds(-1));
+    }
+    assert!(bench.last().contains(":/120000h"), "{}", bench.last());
+}
+
+#[test]
+fn a_configured_position_needs_no_receiver() {
+    let mut bench = Bench::new("fixed", "[position]\nlat = -33.726\nlon = 151.2\nalt_m = -13.1");
+    bench.wait(3 * 86_400);
+    assert_eq!(bench.sent[0].0, 0.0);
+    assert_eq!(bench.last(), "N0CALL>APZALO,WIDE2-1:!3343.56S/15112.00E-/A=-00043 Aloft station");
+}
+
+#[test]
+fn steps_of_the_clock_do_not_change_the_pace() {
+    let mut bench = Bench::new("balloon", "");
+    for hours in [5, -11, 100_000, -100_000] {
+        bench.hear(200, |_| at(0.0));
+        bench.utc = bench.utc.shifted(TimeDelta::hours(hours));
+        bench.station.suggest_time(bench.now, bench.utc);
+    }
+    bench.assert_waits(0, 60.0, 70.0);
+}
+
+#[test]
+fn a_restart_keeps_the_pace_and_a_doubtful_gap_counts_as_none() {
+    let mut before = Bench::new("fixed", "");
+    before.hear(5, |_| at(0.0));
+    for (clock_moved_s, proved_s, wait) in
+        [(100, 0, 500.0), (9000, 0, 0.0), (-9000, 0, 600.0), (0, 400, 200.0)]
+    {
+        let recalled = Recalled { gap: Duration::from_secs(proved_s), ..before.recalled() };
+        let mut after = Bench::restarted("fixed", "", recalled, clock_moved_s);
+        after.hear(700, |_| at(0.0));
+        assert!((after.sent[0].0 - wait).abs() < 1.5, "{:?} after {clock_moved_s} s", after.sent);
+    }
+}
+
+#[test]
+fn the_first_beacon_is_remembered_before_the_radio_is_keyed() {
+    let mut bench = Bench::new("fixed", "");
+    bench.disk = None;
+    bench.hear(1, |_| at(0.0));
+    assert!(bench.on_air.is_none() && bench.memory.position_age_ms[1].is_some());
+}
+
+#[test]
+fn if_nothing_can_be_remembered_the_first_beacon_goes_direct() {
+    for disk in [None, Some(Err("read-only".into()))] {
+        let mut bench = Bench { disk, ..Bench::new("fixed", "") };
+        bench.hear(700, |_| at(0.0));
+        assert!(bench.sent[0].0 < 5.0);
+        assert_eq!(bench.hops(), [0, 1]);
+    }
+}
+
+#[test]
+fn a_refused_beacon_is_not_logged_as_sent_and_is_tried_again() {
+    let mut bench = Bench { radio_works: false, ..Bench::new("fixed", "") };
+    bench.hear(60, |_| at(0.0));
+    assert_eq!(bench.sent, []);
+    assert!(
+        (5..=6).contains(&bench.events.iter().filter(|event| event.event == "not_sent").count())
+    );
+    bench.radio_works = true;
+    bench.hear(15, |_| at(0.0));
+    assert_eq!(bench.hops(), [1]);
+}
+
+#[test]
+fn an_interval_overrides_the_table_but_not_the_duty_limit() {
+    let mut bench = Bench::new("fixed", "[beacon]\ninterval = 30");
+    bench.hear(300, |_| at(0.0));
+    bench.assert_waits(1, 30.0, 30.0);
+
+    let mut bench = Bench::new("fixed", "[beacon]\ninterval = 1");
+    bench.hear(1800, |_| at(0.0));
+    let airtime = Burst::new(
+        &bench.last().parse::<crate::wire::ax25::Frame>().unwrap().to_bytes(),
+        Default::default(),
+    );
+    let within_ten_minutes =
+        |start: f64| bench.sent.iter().filter(|(t, _)| (start..start + 600.0).contains(t)).count();
+    let busiest = bench.sent.iter().map(|(start, _)| within_ten_minutes(*start)).max().unwrap();
+    assert!((110.0..=120.0).contains(&(airtime.duration().as_secs_f64() * busiest as f64)));
+}
+
+#[test]
+fn corrections_go_direct_every_20_s_and_stop_when_their_source_does() {
+    let mut bench = Bench::new("dgps", "");
+    for second in 0..100 {
+        let satellites = vec![Correction { prn: 1, range_mm: 0, rate_mm_per_s: 0, iode: 0 }];
+        let time = TimeOfWeek::from_millis(second * 1000).unwrap();
+        bench.handle(Input::Receiver(Report::Corrections(Corrections { time, satellites })));
+        bench.wait(1);
+    }
+    bench.wait(300);
+    let corrections = bench.sent.iter().filter(|(_, packet)| packet.starts_with("N0CALL>DGPS:"));
+    let times: Vec<_> = corrections.map(|(time, _)| *time).collect();
+    assert_eq!(times, [0.0, 20.0, 40.0, 60.0, 80.0, 100.0]);
+}
+
+#[test]
+fn a_fault_is_logged_once_however_often_it_is_retried() {
+    let mut bench = Bench::new("ground", "");
+    for result in [Err("gone".to_string()), Err("gone".into()), Ok(()), Ok(())] {
+        bench.handle(Input::Health(Part::Receiver, result));
+    }
+    let messages: Vec<_> = bench.events.iter().map(|event| &event.message).collect();
+    assert_eq!(messages, ["gnss: gone", "gnss works again"]);
+}

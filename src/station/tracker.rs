@@ -1,0 +1,91 @@
+//! Where we last were, and whether that is still where we are.
+
+use std::time::Duration;
+
+use super::{Event, Site};
+use crate::geo::Moment;
+use crate::wire::gnss::{Epoch, Fix, Mode, Quality};
+
+/// A fix stays current until its receiver has missed two epochs, within these bounds.
+const SHORTEST_LIFE: Duration = Duration::from_secs(3);
+const LONGEST_LIFE: Duration = Duration::from_secs(15);
+
+/// An epoch that had a fix, and when it came.
+#[derive(Clone, Debug)]
+pub(super) struct Sighting {
+    pub(super) fix: Fix,
+    pub(super) epoch: Epoch,
+    pub(super) seen: Moment,
+}
+
+pub(super) struct Tracker {
+    site: Option<Sighting>,
+    last_good: Option<Sighting>,
+    /// While there is a fix: when it lapses unless another comes.
+    current_until: Option<Moment>,
+    last_heard: Option<Moment>,
+}
+
+impl Tracker {
+    pub(super) fn new(site: Option<Site>) -> Self {
+        let site = site.map(|Site { position, altitude }| {
+            let mode = if altitude.is_some() { Mode::ThreeD } else { Mode::TwoD };
+            let fix = Fix { altitude, ..Fix::at(position, mode, Quality::Held) };
+            let epoch = Epoch { fix: Some(fix.clone()), ..Epoch::default() };
+            Sighting { fix, epoch, seen: Moment::START }
+        });
+        Self { site, last_good: None, current_until: None, last_heard: None }
+    }
+
+    /// The configured position, or else the last good fix however old.
+    pub(super) fn sighting(&self) -> Option<&Sighting> {
+        self.site.as_ref().or(self.last_good.as_ref())
+    }
+
+    pub(super) fn is_current(&self) -> bool {
+        self.site.is_some() || self.current_until.is_some()
+    }
+
+    /// A configured position does not age.
+    pub(super) fn age(&self, now: Moment) -> Duration {
+        let measured = self.last_good.as_ref().filter(|_| self.site.is_none());
+        measured.map_or(Duration::ZERO, |sighting| now.since(sighting.seen))
+    }
+
+    pub(super) fn has_heard_receiver(&self) -> bool {
+        self.last_heard.is_some()
+    }
+
+    pub(super) fn deadline(&self) -> Option<Moment> {
+        self.current_until
+    }
+
+    /// An event, if the fix was found or lost.
+    pub(super) fn update(&mut self, now: Moment, epoch: &Epoch) -> Option<Event> {
+        let period = self.last_heard.replace(now).map_or(LONGEST_LIFE, |heard| now.since(heard));
+        let Some(fix) = &epoch.fix else { return self.lose("the receiver has no fix") };
+        // A receiver that has hung repeats its last sentences, clock and all.
+        if self.last_good.as_ref().is_some_and(|last| {
+            epoch.time_of_day.is_some()
+                && (last.epoch.time_of_day, last.epoch.time) == (epoch.time_of_day, epoch.time)
+        }) {
+            return None;
+        }
+        self.last_good = Some(Sighting { fix: fix.clone(), epoch: epoch.clone(), seen: now });
+        let life = (period * 5 / 2).clamp(SHORTEST_LIFE, LONGEST_LIFE);
+        self.current_until.replace(now + life).is_none().then(|| {
+            let (lat, lon) = (fix.position.lat(), fix.position.lon());
+            let mode = Mode::name(Some(fix.mode));
+            Event::info("fix_found", format!("{mode} fix at {lat:.5}, {lon:.5}"))
+        })
+    }
+
+    pub(super) fn check_silence(&mut self, now: Moment) -> Option<Event> {
+        self.current_until.filter(|until| now >= *until)?;
+        self.lose("nothing new from the receiver")
+    }
+
+    fn lose(&mut self, why: &str) -> Option<Event> {
+        self.current_until.take().map(|_| Event::warning("fix_lost", format!("fix lost: {why}")))
+    }
+}

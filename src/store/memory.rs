@@ -1,0 +1,86 @@
+//! The file that holds the station's [`Memory`].
+
+use std::fs::{self, File};
+use std::io::{self, BufReader, Read};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use rustix::time::{ClockId, clock_gettime};
+use serde::{Deserialize, Serialize};
+
+use super::{Error, Problem, beside, replace_file};
+use crate::station::{Memory, Recalled};
+
+const VERSION: u32 = 1;
+const MAX_LEN: u64 = 1 << 20;
+
+/// The kernel's own clock, which measures a restart even where there is no receiver.
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+struct Boot {
+    id: String,
+    uptime_ms: u64,
+}
+
+impl Boot {
+    fn now() -> Self {
+        let id = fs::read_to_string("/proc/sys/kernel/random/boot_id").unwrap_or_default();
+        let uptime = Duration::try_from(clock_gettime(ClockId::Boottime)).unwrap_or_default();
+        Self { id: id.trim().into(), uptime_ms: uptime.as_millis() as u64 }
+    }
+
+    /// The least time that has passed since `earlier`.
+    fn since(&self, earlier: &Self) -> Duration {
+        let rebooted = self.id != earlier.id && !self.id.is_empty() && !earlier.id.is_empty();
+        let then = if rebooted { 0 } else { earlier.uptime_ms };
+        Duration::from_millis(self.uptime_ms.saturating_sub(then))
+    }
+}
+
+#[derive(Deserialize, Serialize)]
+struct Contents {
+    version: u32,
+    boot: Boot,
+    station: Memory,
+}
+
+#[derive(Clone)]
+pub(crate) struct MemoryFile(PathBuf);
+
+impl MemoryFile {
+    pub(crate) fn beside(log: &Path) -> Self {
+        Self(beside(log, "-state.json"))
+    }
+
+    /// A station with no such file has never run.
+    pub(crate) fn read(&self) -> Result<Recalled, Error> {
+        let read = || -> io::Result<Contents> {
+            Ok(serde_json::from_reader(BufReader::new(File::open(&self.0)?.take(MAX_LEN)))?)
+        };
+        match read() {
+            Ok(Contents { boot, station, .. }) => {
+                Ok(Recalled { memory: station, gap: Boot::now().since(&boot) })
+            }
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Recalled::default()),
+            Err(error) => Err(Problem::from(error).at(&self.0)),
+        }
+    }
+
+    pub(crate) fn write(&self, memory: Memory) -> Result<(), Error> {
+        let contents = Contents { version: VERSION, boot: Boot::now(), station: memory };
+        let write = || replace_file(&self.0, &serde_json::to_vec_pretty(&contents)?);
+        write().map_err(|error| Problem::from(error).at(&self.0))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_gap_is_never_longer_than_can_be_proved() {
+        let boot = |id: &str, uptime_ms| Boot { id: id.into(), uptime_ms };
+        assert_eq!(boot("a", 9000).since(&boot("a", 2000)), Duration::from_secs(7));
+        assert_eq!(boot("b", 9000).since(&boot("a", 2000)), Duration::from_secs(9));
+        assert_eq!(boot("", 1000).since(&boot("a", 2000)), Duration::ZERO);
+    }
+}

@@ -1,0 +1,77 @@
+//! The log's thread, and the MQTT thread that follows it.
+
+use std::io;
+use std::time::{Duration, Instant};
+
+use tokio::sync::watch;
+
+use super::outbox::LogOutbox;
+use super::worker::{Inbox, Worker};
+use crate::config::Config;
+use crate::net::mqtt::{Publisher, Retained};
+use crate::station::Record;
+use crate::store::{Backlog, Scribe};
+use crate::supervisor::runtime;
+
+/// How long each step of stopping may take. What the broker misses, it gets after the next start.
+const PATIENCE: Duration = Duration::from_secs(2);
+
+pub(super) struct Archive {
+    backlog: Backlog,
+    scribe: Worker<Scribe>,
+    broker: Option<(watch::Sender<Retained>, Worker<()>)>,
+    inbox: Inbox,
+}
+
+impl Archive {
+    pub(super) fn start(config: &Config, inbox: &Inbox) -> io::Result<Self> {
+        let backlog = Backlog::default();
+        let (scribe, synced) =
+            Scribe::new(config.log.clone(), backlog.clone(), config.mqtt.is_some());
+        let broker = config.mqtt.clone().map(|settings| {
+            let (sender, retained) = watch::channel(Retained::default());
+            let outbox = LogOutbox::new(config.log.path.clone(), backlog.clone(), synced);
+            let publisher = Publisher { settings, callsign: config.callsign, outbox, retained };
+            let runtime = runtime()?;
+            let run = move |publisher: &mut Publisher<LogOutbox>, inbox: &Inbox| {
+                runtime.block_on(publisher.run(&inbox.teller()));
+            };
+            io::Result::Ok((sender, Worker::spawn("mqtt", inbox, publisher, run, drop)?))
+        });
+        let (broker, scribe) = (broker.transpose()?, spawn_scribe(scribe, inbox)?);
+        Ok(Self { backlog, scribe, broker, inbox: inbox.clone() })
+    }
+
+    pub(super) fn record(&self, record: Record) {
+        self.backlog.push(record);
+    }
+
+    /// Changes the retained topics, if there is a broker.
+    pub(super) fn retain(&self, change: impl FnOnce(&mut Retained)) {
+        if let Some((retained, _)) = &self.broker {
+            retained.send_modify(change);
+        }
+    }
+
+    /// Writes the last records, publishes them, and writes down that they were published.
+    pub(super) fn finish(self) {
+        self.backlog.close();
+        let scribe = self.scribe.join(Instant::now() + PATIENCE, || {});
+        let Some((retained, publisher)) = self.broker else { return };
+        drop(retained);
+        publisher.join(Instant::now() + PATIENCE, || {});
+        if let Some(Ok(scribe)) = scribe.map(|scribe| spawn_scribe(scribe, &self.inbox)) {
+            scribe.join(Instant::now() + PATIENCE, || {});
+        }
+    }
+}
+
+fn spawn_scribe(scribe: Scribe, inbox: &Inbox) -> io::Result<Worker<Scribe>> {
+    Worker::spawn(
+        "log",
+        inbox,
+        scribe,
+        |scribe, inbox| scribe.run(&inbox.teller()),
+        |scribe| scribe,
+    )
+}

@@ -1,0 +1,48 @@
+//! Standard error, from a thread of its own: a terminal on hold must not hold a beacon.
+
+use std::io::{self, Write};
+use std::sync::mpsc::{self, Receiver, SyncSender};
+use std::time::Instant;
+
+use super::worker::{Inbox, Worker};
+use crate::station::{Body, Level, Record};
+
+const QUEUE_LEN: usize = 256;
+
+pub(super) struct Console {
+    lines: SyncSender<String>,
+    dropped: u64,
+    worker: Worker<()>,
+}
+
+impl Console {
+    pub(super) fn start(inbox: &Inbox) -> io::Result<Self> {
+        let (lines, queue) = mpsc::sync_channel(QUEUE_LEN);
+        let print = |queue: &mut Receiver<String>, _: &Inbox| {
+            queue.iter().for_each(|line| drop(io::stderr().write_all(line.as_bytes())));
+        };
+        Ok(Self { lines, dropped: 0, worker: Worker::spawn("console", inbox, queue, print, drop)? })
+    }
+
+    /// Fixes are too many to show.
+    pub(super) fn show(&mut self, Record { time, body }: &Record) {
+        let time = time.time_of_day();
+        let mut line = match body {
+            Body::Fix(_) => return,
+            Body::Tx(sent) => format!("{time} sent {}\n", sent.packet),
+            Body::Event(event) if event.level == Level::Info => {
+                format!("{time} {}\n", event.message)
+            }
+            Body::Event(event) => format!("{time} warning: {}\n", event.message),
+        };
+        if self.dropped > 0 {
+            line.insert_str(0, &format!("({} lines not shown; the log has them)\n", self.dropped));
+        }
+        self.dropped = if self.lines.try_send(line).is_ok() { 0 } else { self.dropped + 1 };
+    }
+
+    pub(super) fn finish(self, deadline: Instant) {
+        drop(self.lines);
+        self.worker.join(deadline, || {});
+    }
+}

@@ -1,0 +1,51 @@
+//! Writes the station's memory from a thread of its own. Only the newest matters.
+
+use std::io;
+use std::sync::mpsc::{self, Receiver, SyncSender};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Instant;
+
+use super::worker::{Inbox, Worker};
+use crate::station::{Input, Memory};
+use crate::store::MemoryFile;
+
+#[derive(Clone, Default)]
+struct Newest(Arc<Mutex<Option<(u64, Memory)>>>);
+
+impl Newest {
+    fn swap(&self, value: Option<(u64, Memory)>) -> Option<(u64, Memory)> {
+        std::mem::replace(&mut self.0.lock().unwrap_or_else(PoisonError::into_inner), value)
+    }
+}
+
+pub(super) struct Keeper {
+    newest: Newest,
+    bell: SyncSender<()>,
+    worker: Worker<()>,
+}
+
+impl Keeper {
+    pub(super) fn start(file: MemoryFile, inbox: &Inbox) -> io::Result<Self> {
+        let (bell, rings) = mpsc::sync_channel(1);
+        let newest = Newest::default();
+        let slot = newest.clone();
+        let write = move |rings: &mut Receiver<()>, inbox: &Inbox| {
+            for (serial, memory) in rings.iter().filter_map(|()| slot.swap(None)) {
+                let result = file.write(memory).map_err(|error| error.to_string());
+                inbox.tell(Input::Remembered { serial, result });
+            }
+        };
+        Ok(Self { newest, bell, worker: Worker::spawn("state", inbox, rings, write, drop)? })
+    }
+
+    pub(super) fn keep(&self, serial: u64, memory: Memory) {
+        self.newest.swap(Some((serial, memory)));
+        // If the bell has been rung already, that ring will find this memory.
+        let _ = self.bell.try_send(());
+    }
+
+    pub(super) fn finish(self, deadline: Instant) {
+        drop(self.bell);
+        self.worker.join(deadline, || {});
+    }
+}

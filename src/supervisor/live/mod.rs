@@ -1,0 +1,169 @@
+//! The station on real devices and the real clock.
+//!
+//! This thread only hands inputs to the station and its actions to the parts. It never waits for
+//! a device, the disk or the network: each of those has a thread of its own.
+
+mod archive;
+mod console;
+mod keeper;
+mod outbox;
+mod radios;
+mod signals;
+mod worker;
+
+use std::io;
+use std::path::Path;
+use std::time::{Duration, Instant};
+
+use tokio::sync::mpsc;
+
+use self::archive::Archive;
+use self::console::Console;
+use self::keeper::Keeper;
+use self::radios::{NotReleased, Radios};
+use self::signals::Signals;
+use self::worker::{Inbox, Worker};
+use crate::config::Config;
+use crate::device::receiver::{self, ReceiverSettings};
+use crate::geo::{Moment, Utc};
+use crate::station::{Action, Body, Event, Input, Part, Recalled, Station};
+use crate::store::{self, LastUsed, Lock, MemoryFile};
+use crate::wire::ax25::Address;
+
+const INBOX_LEN: usize = 64;
+const LAST_WRITES: Duration = Duration::from_secs(2);
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    #[error("{0} is a placeholder, and no radio is keyed under it; set callsign to your own")]
+    Placeholder(Address),
+    #[error(transparent)]
+    Log(#[from] store::Error),
+    #[error(transparent)]
+    Ptt(#[from] NotReleased),
+    #[error("cannot start: {0}; check this machine's memory and its limits on threads and files")]
+    Start(#[from] io::Error),
+}
+
+/// Runs until a signal says to stop.
+pub(crate) fn run(config: &Config, config_path: &Path) -> Result<(), Error> {
+    if config.has_placeholder_callsign() && !config.ptt_lines().is_empty() {
+        return Err(Error::Placeholder(config.callsign));
+    }
+    let _only_station = Lock::take(&config.log.path)?;
+    super::runtime()?.block_on(async {
+        // Caught before any radio can be keyed.
+        let mut signals = Signals::catch()?;
+        let (sender, mut inputs) = mpsc::channel(INBOX_LEN);
+        let mut live = Live::start(config, config_path, &Inbox(sender))?;
+        let signal = loop {
+            tokio::select! {
+                biased;
+                signal = signals.next() => break signal,
+                Some(input) = inputs.recv() => live.handle(input),
+                () = tokio::time::sleep(live.time_to_deadline()) => live.handle(Input::Tick),
+            }
+        };
+        Ok(live.stop(signal, inputs)?)
+    })
+}
+
+struct Live {
+    station: Station,
+    started: Instant,
+    radios: Radios,
+    archive: Archive,
+    keeper: Keeper,
+    console: Console,
+}
+
+impl Live {
+    fn start(config: &Config, config_path: &Path, inbox: &Inbox) -> io::Result<Self> {
+        let started = Instant::now();
+        // First, since a crash may have left a radio keyed.
+        let radios = Radios::start(config, inbox, started)?;
+        let noted = LastUsed::for_config(config_path).write(&config.ptt_lines());
+        let file = MemoryFile::beside(&config.log.path);
+        let (recalled, forgotten) = match file.read() {
+            Ok(recalled) => (recalled, None),
+            Err(error) => (Recalled::default(), Some(error)),
+        };
+        let mut live = Self {
+            station: Station::new(config.station(), system_time(), &recalled, fastrand::u64(..)),
+            started,
+            radios,
+            archive: Archive::start(config, inbox)?,
+            keeper: Keeper::start(file, inbox)?,
+            console: Console::start(inbox)?,
+        };
+        live.handle(Input::Start);
+        if let Some(error) = forgotten {
+            live.handle(Input::Health(Part::Memory, Err(error.to_string())));
+        }
+        if let Err(error) = noted {
+            let message = format!("`aloft unkey` will need a valid configuration: {error}");
+            live.handle(Input::Notice(Event::warning("lines_not_noted", message)));
+        }
+        if let Some(settings) = config.gnss.clone() {
+            let listen = |settings: &mut ReceiverSettings, inbox: &Inbox| {
+                receiver::run(settings, &|input| inbox.tell(input));
+            };
+            Worker::spawn("gnss", inbox, settings, listen, drop)?;
+        }
+        Ok(live)
+    }
+
+    fn now(&self) -> Moment {
+        Moment::START + self.started.elapsed()
+    }
+
+    fn time_to_deadline(&self) -> Duration {
+        self.station.deadline().map_or(Duration::MAX, |due| due.since(self.now()))
+    }
+
+    fn handle(&mut self, input: Input) {
+        let now = self.now();
+        self.station.suggest_time(now, system_time());
+        for action in self.station.handle(now, input) {
+            match action {
+                Action::Transmit(radio, burst) => self.radios.send(radio, burst),
+                Action::Remember { serial, memory } => self.keeper.keep(serial, memory),
+                Action::Record(record) => {
+                    self.refresh_retained(now, &record.body);
+                    self.console.show(&record);
+                    self.archive.record(record);
+                }
+            }
+        }
+    }
+
+    /// Whatever changes the position or the status also makes a record.
+    fn refresh_retained(&self, now: Moment, cause: &Body) {
+        self.archive.retain(|retained| {
+            let whereabouts = self.station.whereabouts(now);
+            retained.position = whereabouts.and_then(|known| serde_json::to_string(&known).ok());
+            if !matches!(cause, Body::Fix(_)) {
+                retained.status = serde_json::to_string(&self.station.status(now)).ok();
+            }
+        });
+    }
+
+    fn stop(mut self, signal: &str, mut inputs: mpsc::Receiver<Input>) -> Result<(), NotReleased> {
+        let released = std::mem::take(&mut self.radios).stop(|| {
+            // Bounded, since a receiver may be talking faster than we listen.
+            for input in std::iter::from_fn(|| inputs.try_recv().ok()).take(INBOX_LEN) {
+                self.handle(input);
+            }
+        });
+        self.handle(Input::Stop { reason: signal.into() });
+        drop(inputs);
+        self.archive.finish();
+        self.keeper.finish(Instant::now() + LAST_WRITES);
+        self.console.finish(Instant::now() + LAST_WRITES);
+        released
+    }
+}
+
+fn system_time() -> Utc {
+    Utc::from_unix_millis(chrono::Utc::now().timestamp_millis()).unwrap_or(Utc::GPS_EPOCH)
+}

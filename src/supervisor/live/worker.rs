@@ -1,0 +1,92 @@
+//! A part on a thread of its own, restarted if it panics.
+
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use tokio::sync::mpsc::{self, error::TrySendError};
+
+use crate::station::{Event, Input};
+
+const RESTART_PAUSE: Duration = Duration::from_secs(1);
+const POLL: Duration = Duration::from_millis(5);
+
+/// How the parts reach the station.
+#[derive(Clone)]
+pub(super) struct Inbox(pub(super) mpsc::Sender<Input>);
+
+impl Inbox {
+    /// Drops nothing: when it is full, the part waits. False once the station has gone.
+    pub(super) fn tell(&self, mut input: Input) -> bool {
+        loop {
+            match self.0.try_send(input) {
+                Ok(()) => return true,
+                Err(TrySendError::Closed(_)) => return false,
+                Err(TrySendError::Full(returned)) => input = returned,
+            }
+            thread::sleep(POLL);
+        }
+    }
+
+    /// For a part that has its own way of learning when to stop.
+    pub(super) fn teller(&self) -> impl Fn(Input) {
+        |input| {
+            self.tell(input);
+        }
+    }
+}
+
+pub(super) struct Worker<T>(JoinHandle<T>);
+
+impl<T: Send + 'static> Worker<T> {
+    /// Calls `run` on `part` until it returns, and then `finish`.
+    pub(super) fn spawn<P: Send + 'static>(
+        name: &'static str,
+        inbox: &Inbox,
+        mut part: P,
+        run: impl Fn(&mut P, &Inbox) + Send + 'static,
+        finish: impl FnOnce(P) -> T + Send + 'static,
+    ) -> io::Result<Self> {
+        let inbox = inbox.clone();
+        let work = move || {
+            while catch_unwind(AssertUnwindSafe(|| run(&mut part, &inbox))).is_err() {
+                let message = format!("{name} met a bug and is restarted; please report it");
+                inbox.tell(Input::Notice(Event::warning("restart", message)));
+                thread::sleep(RESTART_PAUSE);
+            }
+            finish(part)
+        };
+        thread::Builder::new().name(name.into()).spawn(work).map(Self)
+    }
+
+    /// Waits for it, calling `meanwhile`, and gives up at `deadline`: a part may be stuck for good.
+    pub(super) fn join(self, deadline: Instant, mut meanwhile: impl FnMut()) -> Option<T> {
+        while !self.0.is_finished() {
+            if Instant::now() >= deadline {
+                return None;
+            }
+            meanwhile();
+            thread::sleep(POLL);
+        }
+        meanwhile();
+        self.0.join().ok()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_part_that_panics_is_restarted_with_its_state_and_reported() {
+        let (sender, mut told) = mpsc::channel(4);
+        let run = |tries: &mut u32, _: &Inbox| {
+            *tries += 1;
+            assert!(*tries > 1, "a bug");
+        };
+        let worker = Worker::spawn("test", &Inbox(sender), 0, run, |tries| tries).unwrap();
+        assert_eq!(worker.join(Instant::now() + Duration::from_secs(60), || {}), Some(2));
+        assert!(matches!(told.try_recv(), Ok(Input::Notice(Event { event: "restart", .. }))));
+    }
+}

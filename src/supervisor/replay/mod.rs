@@ -1,0 +1,192 @@
+//! The station on a recorded receiver, as fast as it can go. It opens no device and no socket.
+
+mod outputs;
+mod timeline;
+
+use std::path::Path;
+
+use chrono::TimeDelta;
+use crc::{CRC_32_ISO_HDLC, Crc};
+
+pub(crate) use self::outputs::Error;
+use self::outputs::Outputs;
+use self::timeline::Timeline;
+use crate::config::Config;
+use crate::geo::{Moment, Utc};
+use crate::station::{
+    Action, Body, Input, Outcome, Part, RadioId, Recalled, Record, Settings, Station,
+};
+use crate::wire::gnss::{Report, Tally};
+
+/// How many reports may wait for the capture to show its first date.
+const MAX_PRELUDE: usize = 10_000;
+
+/// A record, and its time in seconds since the capture's first time stamp.
+pub(crate) struct Happening {
+    pub(crate) t: f64,
+    pub(crate) body: Body,
+}
+
+pub(crate) struct Replay {
+    settings: Settings,
+    timeline: Timeline,
+    /// The station starts once the date is known, so that its first records can carry it.
+    prelude: Vec<(Moment, Report)>,
+    run: Option<Run>,
+    outputs: Outputs,
+}
+
+impl Replay {
+    /// Writes `log.sqlite`, and a WAV file for each radio, in `folder`.
+    pub(crate) fn new(config: Config, folder: &Path) -> Result<Self, Error> {
+        let config = config.simulated();
+        let (settings, outputs) = (config.station(), Outputs::create(&config, folder)?);
+        Ok(Self {
+            settings,
+            timeline: Timeline::default(),
+            prelude: Vec::new(),
+            run: None,
+            outputs,
+        })
+    }
+
+    /// Returns what happened up to this report, fixes aside.
+    pub(crate) fn feed(&mut self, report: Report) -> Result<Vec<Happening>, Error> {
+        let moment = self.timeline.place(&report);
+        let dated = matches!(&report, Report::Epoch(epoch) if epoch.time.is_some());
+        self.prelude.push((moment, report));
+        if self.run.is_none() && !dated && self.prelude.len() < MAX_PRELUDE {
+            return Ok(Vec::new());
+        }
+        let mut run = self.catch_up()?;
+        let happened = std::mem::take(&mut run.happened);
+        self.run = Some(run);
+        Ok(happened)
+    }
+
+    /// Lets the transmissions in hand end, and closes the files.
+    pub(crate) fn finish(mut self, tally: Tally) -> Result<Vec<Happening>, Error> {
+        let mut run = self.catch_up()?;
+        run.handle(Input::Tally(tally), &mut self.outputs)?;
+        run.handle(Input::Stop { reason: "the capture has ended".into() }, &mut self.outputs)?;
+        if let Some(last) = run.on_air.iter().map(|transmission| transmission.ends).max() {
+            run.pass_time(last, &mut self.outputs)?;
+        }
+        self.outputs.finish()?;
+        Ok(run.happened)
+    }
+
+    fn catch_up(&mut self) -> Result<Run, Error> {
+        let mut run = self.run.take().map_or_else(|| self.start(), Ok)?;
+        for (moment, report) in self.prelude.drain(..) {
+            run.pass_time(moment, &mut self.outputs)?;
+            run.handle(Input::Receiver(report), &mut self.outputs)?;
+        }
+        Ok(run)
+    }
+
+    fn start(&mut self) -> Result<Run, Error> {
+        // Random delays are the same on every run, yet differ between stations.
+        let callsign = self.settings.callsign.to_string();
+        let seed = Crc::<u32>::new(&CRC_32_ISO_HDLC).checksum(callsign.as_bytes());
+        let (settings, utc) = (self.settings.clone(), self.starting_time());
+        let mut run = Run {
+            station: Station::new(settings, utc, &Recalled::default(), seed.into()),
+            now: Moment::START,
+            origin: self.timeline.first_stamp().unwrap_or(Moment::START),
+            on_air: Vec::new(),
+            happened: Vec::new(),
+        };
+        run.handle(Input::Start, &mut self.outputs)?;
+        for radio in (0..self.settings.radios.len()).map(RadioId) {
+            run.handle(Input::Health(Part::Radio(radio), Ok(())), &mut self.outputs)?;
+        }
+        Ok(run)
+    }
+
+    /// A capture with no date is put on the first day of GPS.
+    fn starting_time(&self) -> Utc {
+        let latest = self.prelude.iter().rev().find_map(|(moment, report)| {
+            let Report::Epoch(epoch) = report else { return None };
+            let undated = Utc::new(Utc::GPS_EPOCH.date(), epoch.time_of_day?);
+            Some((moment.since(Moment::START), epoch.time.unwrap_or(undated)))
+        });
+        latest.map_or(Utc::GPS_EPOCH, |(elapsed, utc)| {
+            utc.shifted(-TimeDelta::from_std(elapsed).unwrap_or_default())
+        })
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Transmission {
+    radio: RadioId,
+    keyed_at: Moment,
+    ends: Moment,
+}
+
+/// A station, and radios that never fail.
+struct Run {
+    station: Station,
+    now: Moment,
+    origin: Moment,
+    on_air: Vec<Transmission>,
+    happened: Vec<Happening>,
+}
+
+impl Run {
+    /// What falls due at `until` itself is left to the input that comes then, which may be news.
+    fn pass_time(&mut self, until: Moment, outputs: &mut Outputs) -> Result<(), Error> {
+        loop {
+            let due = self.station.deadline().filter(|due| *due < until);
+            let ending = self.on_air.iter().copied().min_by_key(|transmission| transmission.ends);
+            match (ending.filter(|ending| ending.ends <= due.unwrap_or(until)), due) {
+                (Some(Transmission { radio, keyed_at, ends }), _) => {
+                    self.on_air.retain(|transmission| transmission.radio != radio);
+                    self.now = ends;
+                    self.handle(Input::Transmitted(radio, Outcome::Sent { keyed_at }), outputs)?;
+                }
+                (None, Some(due)) => {
+                    self.now = self.now.max(due);
+                    self.handle(Input::Tick, outputs)?;
+                }
+                (None, None) => break,
+            }
+        }
+        self.now = until;
+        Ok(())
+    }
+
+    fn handle(&mut self, input: Input, outputs: &mut Outputs) -> Result<(), Error> {
+        let keyed_at = match &input {
+            Input::Transmitted(_, Outcome::Sent { keyed_at }) => *keyed_at,
+            _ => self.now,
+        };
+        let mut remembered = None;
+        for action in self.station.handle(self.now, input) {
+            match action {
+                Action::Transmit(radio, burst) => {
+                    let ends = self.now + burst.duration();
+                    self.on_air.push(Transmission { radio, keyed_at: self.now, ends });
+                    outputs.play(radio, &burst)?;
+                }
+                Action::Record(record) => {
+                    self.note(&record, keyed_at);
+                    outputs.record(record)?;
+                }
+                Action::Remember { serial, .. } => remembered = Some(serial),
+            }
+        }
+        remembered.map_or(Ok(()), |serial| {
+            self.handle(Input::Remembered { serial, result: Ok(()) }, outputs)
+        })
+    }
+
+    fn note(&mut self, Record { body, .. }: &Record, keyed_at: Moment) {
+        let moment = match body {
+            Body::Fix(_) => return,
+            Body::Tx(_) => keyed_at,
+            Body::Event(_) => self.now,
+        };
+        self.happened.push(Happening { t: moment.seconds_from(self.origin), body: body.clone() });
+    }
+}

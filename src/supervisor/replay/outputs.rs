@@ -1,0 +1,52 @@
+//! The files that a replay leaves: its log, and what each radio would have played.
+
+use std::path::Path;
+
+use crate::config::Config;
+use crate::device::wav::{self, WavOutput};
+use crate::modem::Burst;
+use crate::station::{RadioId, Record};
+use crate::store::{self, Log};
+
+const BATCH_LEN: usize = 200;
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    #[error(transparent)]
+    Log(#[from] store::Error),
+    #[error(transparent)]
+    Audio(#[from] wav::Error),
+}
+
+pub(super) struct Outputs {
+    log: Log,
+    batch: Vec<Record>,
+    /// By radio.
+    audio: Vec<WavOutput>,
+}
+
+impl Outputs {
+    pub(super) fn create(config: &Config, folder: &Path) -> Result<Self, Error> {
+        let log = Log::for_replay(&config.log.at(folder.join("log.sqlite")))?;
+        let wav = |name| WavOutput::create(&folder.join(format!("{name}.wav")), WavOutput::RATE);
+        let audio = config.radios.keys().map(wav).collect::<Result<_, _>>()?;
+        Ok(Self { log, batch: Vec::new(), audio })
+    }
+
+    pub(super) fn play(&mut self, radio: RadioId, burst: &Burst) -> Result<(), Error> {
+        Ok(self.audio[radio.0].append(burst)?)
+    }
+
+    pub(super) fn record(&mut self, record: Record) -> Result<(), Error> {
+        self.batch.push(record);
+        if self.batch.len() == BATCH_LEN {
+            self.log.append(&std::mem::take(&mut self.batch), None)?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn finish(mut self) -> Result<(), Error> {
+        self.log.append(&self.batch, None)?;
+        Ok(self.audio.into_iter().try_for_each(WavOutput::finish)?)
+    }
+}

@@ -1,0 +1,49 @@
+//! The free text after a position.
+
+use std::str::FromStr;
+
+use crate::wire::setting::from_text;
+
+/// Leaves room in a frame for the longest position, and for telemetry.
+const MAX_LEN: usize = 160;
+
+/// Text that cannot be mistaken for part of the position.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Comment(String);
+
+impl Comment {
+    /// For text written in the source.
+    pub(crate) fn built_in(text: &'static str) -> Self {
+        Self(text.into())
+    }
+
+    pub(crate) fn as_str(&self) -> &str {
+        &self.0
+    }
+
+    /// Whether it opens with a data extension, which counts only straight after the symbol.
+    pub(super) fn has_extension(&self) -> bool {
+        ["PHG", "RNG", "DFS"]
+            .iter()
+            .filter_map(|name| self.0.strip_prefix(name))
+            .any(|rest| rest.starts_with(|first: char| first.is_ascii_digit()))
+    }
+}
+
+impl FromStr for Comment {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        if text.len() > MAX_LEN {
+            Err(format!("it has {} bytes; shorten it to {MAX_LEN}", text.len()))
+        } else if text.contains(|letter: char| letter.is_control() || "|~".contains(letter)) {
+            Err("APRS reserves |, ~ and control characters; take them out".into())
+        } else if text.contains("/A=") {
+            Err("receivers would read /A= as the altitude; take it out".into())
+        } else {
+            Ok(Self(text.into()))
+        }
+    }
+}
+
+from_text!(Comment);

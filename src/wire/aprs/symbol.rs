@@ -1,0 +1,42 @@
+//! The icon that a map shows for a station.
+
+use std::str::FromStr;
+
+use crate::wire::setting::from_text;
+
+/// A table (`/`, `\` or an overlay letter or digit) and a code within it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Symbol {
+    pub(super) table: u8,
+    pub(super) code: u8,
+}
+
+impl Symbol {
+    pub(crate) const BALLOON: Self = Self { table: b'/', code: b'O' };
+    pub(crate) const CAR: Self = Self { table: b'/', code: b'>' };
+    pub(crate) const HOUSE: Self = Self { table: b'/', code: b'-' };
+    pub(crate) const DISH: Self = Self { table: b'/', code: b'`' };
+    /// The circle with a `D` overlay.
+    pub(crate) const DGPS: Self = Self { table: b'D', code: b'0' };
+
+    /// Receivers read the course and speed of a weather station as its wind.
+    pub(super) fn is_weather(self) -> bool {
+        self.code == b'_'
+    }
+}
+
+impl FromStr for Symbol {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        match *text.as_bytes() {
+            [table @ (b'/' | b'\\' | b'0'..=b'9' | b'A'..=b'Z'), code @ b'!'..=b'~'] => {
+                Ok(Self { table, code })
+            }
+            _ => Err("write two characters: the table (/, \\ or an overlay 0-9, A-Z), \
+                      then the symbol, as in \"/O\" or '\\^'"),
+        }
+    }
+}
+
+from_text!(Symbol);

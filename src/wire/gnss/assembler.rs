@@ -1,0 +1,142 @@
+//! Joins the readings of one instant into an epoch.
+
+use super::calendar::Calendar;
+use super::reading::{Reading, Source, Verdict};
+use super::{Epoch, Fix, Mode, Quality};
+use crate::geo::TimeOfDay;
+
+/// Some receivers round one instant differently in each sentence. At 25 Hz, epochs are 40 ms apart.
+const SAME_INSTANT_MS: i64 = 15;
+const SATELLITES_FOR_3D: u8 = 4;
+
+#[derive(Default)]
+pub(super) struct Assembler {
+    /// At most one from each source, finest first.
+    readings: Vec<(Source, Reading)>,
+    /// The time and sources of an epoch that a pause closed, perhaps too early.
+    closed_by_pause: Option<(TimeOfDay, Vec<Source>)>,
+    stragglers: u32,
+    pub(super) calendar: Calendar,
+}
+
+impl Assembler {
+    /// Returns the epoch before, if `reading` starts a new one.
+    pub(super) fn add(&mut self, source: Source, reading: Reading) -> Option<Epoch> {
+        // Some receivers stamp ZDA with the time of sending, so it must not split an epoch.
+        if source == Source::Zda {
+            if let Some((date, time)) = reading.date.zip(reading.time) {
+                self.calendar.learn(date, time);
+            }
+            return None;
+        }
+        if self.is_straggler(source, &reading) {
+            self.stragglers = self.stragglers.saturating_add(1);
+            return None;
+        }
+        let finished = if self.starts_epoch(source, &reading) { self.close() } else { None };
+        match self.readings.binary_search_by_key(&source, |(source, _)| *source) {
+            Err(at) => self.readings.insert(at, (source, reading)),
+            // One sentence for each constellation: the best stands for all.
+            Ok(at) if worth(&reading) > worth(&self.readings[at].1) => {
+                self.readings[at].1 = reading
+            }
+            Ok(_) => {}
+        }
+        finished
+    }
+
+    /// Closes the epoch because the receiver has fallen silent.
+    pub(super) fn pause(&mut self) -> Option<Epoch> {
+        let sources = self.readings.iter().map(|(source, _)| *source).collect();
+        let epoch = self.close()?;
+        self.closed_by_pause = epoch.time_of_day.map(|time| (time, sources));
+        Some(epoch)
+    }
+
+    /// How many readings came after a pause had closed their epoch.
+    pub(super) fn stragglers(&self) -> u32 {
+        self.stragglers
+    }
+
+    fn is_straggler(&self, source: Source, reading: &Reading) -> bool {
+        let Some(((closed, sources), time)) = self.closed_by_pause.as_ref().zip(reading.time)
+        else {
+            return false;
+        };
+        same_instant(*closed, time) && !sources.contains(&source)
+    }
+
+    fn starts_epoch(&self, source: Source, reading: &Reading) -> bool {
+        match self.first(|reading| reading.time).zip(reading.time) {
+            Some((open, time)) => !same_instant(open, time),
+            None => {
+                reading.verdict.is_some() && self.readings.iter().any(|(seen, _)| *seen == source)
+            }
+        }
+    }
+
+    fn close(&mut self) -> Option<Epoch> {
+        let epoch = self.first(|reading| reading.verdict).is_some().then(|| self.epoch());
+        self.readings.clear();
+        self.closed_by_pause = None;
+        epoch
+    }
+
+    fn epoch(&mut self) -> Epoch {
+        let fix = self.fix();
+        let date = self.first(|reading| reading.date);
+        let time_of_day = self.first(|reading| reading.time);
+        let time = time_of_day.and_then(|time| self.calendar.resolve(date, time, fix.is_some()));
+        Epoch { time_of_day, time, satellites: self.first(|reading| reading.satellites), fix }
+    }
+
+    fn fix(&self) -> Option<Fix> {
+        let quality = self.quality()?;
+        let position = self.first(|reading| reading.position)?;
+        // Receivers fill an empty position with zeros, and not all of them mark it void.
+        if position.lat() == 0.0 && position.lon() == 0.0 {
+            return None;
+        }
+        let altitude = self.first(|reading| reading.altitude);
+        let too_few =
+            self.first(|reading| reading.satellites).is_some_and(|n| n < SATELLITES_FOR_3D);
+        let likely_mode = if altitude.is_none() || too_few { Mode::TwoD } else { Mode::ThreeD };
+        Some(Fix {
+            position,
+            mode: self.first(|reading| reading.mode).unwrap_or(likely_mode),
+            quality,
+            altitude,
+            speed: self.first(|reading| reading.speed),
+            course: self.first(|reading| reading.course),
+            climb_mps: self.first(|reading| reading.climb_mps),
+            hdop: self.first(|reading| reading.hdop),
+            error_m: self.first(|reading| reading.error_m),
+            correction_age: self.first(|reading| reading.correction_age),
+        })
+    }
+
+    /// One void sentence voids the epoch: a position missed costs less than a false one.
+    fn quality(&self) -> Option<Quality> {
+        let mut best = Quality::Autonomous;
+        for verdict in self.readings.iter().filter_map(|(_, reading)| reading.verdict) {
+            match verdict {
+                Verdict::Void => return None,
+                Verdict::Good(quality) => best = best.max(quality),
+                Verdict::Unstated => {}
+            }
+        }
+        Some(best)
+    }
+
+    fn first<T>(&self, field: impl Fn(&Reading) -> Option<T>) -> Option<T> {
+        self.readings.iter().find_map(|(_, reading)| field(reading))
+    }
+}
+
+fn same_instant(one: TimeOfDay, other: TimeOfDay) -> bool {
+    one.millis_since(other).abs() <= SAME_INSTANT_MS
+}
+
+fn worth(reading: &Reading) -> impl Ord {
+    (reading.position.is_some(), reading.mode, reading.satellites)
+}

@@ -1,0 +1,50 @@
+//! Garmin's own sentences.
+
+use super::fields::Fields;
+use super::standard::located;
+use crate::geo::{Altitude, Course, Speed};
+use crate::wire::gnss::reading::{Malformed, Reading, Verdict};
+use crate::wire::gnss::{Mode, Quality};
+
+/// Estimated error.
+pub(super) fn pgrme(fields: &Fields<'_>) -> Result<Reading, Malformed> {
+    Ok(Reading { error_m: fields.number(1)?, ..Reading::default() })
+}
+
+/// A whole fix, but for its altitude.
+pub(super) fn pgrmf(fields: &Fields<'_>) -> Result<Reading, Malformed> {
+    let mode = match fields.whole(11)? {
+        Some(1) => Some(Mode::TwoD),
+        Some(2) => Some(Mode::ThreeD),
+        _ => None,
+    };
+    let verdict = mode.map_or(Verdict::Void, |_| Verdict::Good(Quality::Autonomous));
+    Ok(Reading {
+        date: fields.date(3),
+        time: fields.time(4)?,
+        mode,
+        speed: fields.number(12)?.and_then(Speed::from_kmh),
+        course: fields.number(13)?.and_then(Course::from_degrees),
+        ..located(verdict, fields.position(6))?
+    })
+}
+
+/// Velocity east, north and up.
+pub(super) fn pgrmv(fields: &Fields<'_>) -> Result<Reading, Malformed> {
+    let level = fields.number(1)?.zip(fields.number(2)?);
+    let moving = level.filter(|&velocity| velocity != (0.0, 0.0));
+    Ok(Reading {
+        speed: level.and_then(|(east, north)| Speed::from_mps(east.hypot(north))),
+        course: moving
+            .and_then(|(east, north)| Course::from_degrees(east.atan2(north).to_degrees())),
+        climb_mps: fields.number(3)?,
+        ..Reading::default()
+    })
+}
+
+/// Altitude, in feet. It is measured only in a 3D fix.
+pub(super) fn pgrmz(fields: &Fields<'_>) -> Result<Reading, Malformed> {
+    let measured = matches!(fields.whole(3)?, None | Some(3));
+    let altitude = fields.number(1)?.filter(|_| measured).and_then(Altitude::from_feet);
+    Ok(Reading { altitude, ..Reading::default() })
+}

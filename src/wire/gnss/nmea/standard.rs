@@ -1,0 +1,135 @@
+//! The standard sentences that bear on a fix.
+
+use std::time::Duration;
+
+use chrono::NaiveDate;
+
+use super::fields::{Field, Fields};
+use crate::geo::{Altitude, Course, Position, Speed};
+use crate::wire::gnss::reading::{Malformed, Reading, Verdict};
+use crate::wire::gnss::{Mode, Quality};
+
+pub(super) fn rmc(fields: &Fields<'_>) -> Result<Reading, Malformed> {
+    let verdict = status_and_mode(fields.text(2), fields.text(12));
+    Ok(Reading {
+        time: fields.time(1)?,
+        date: fields.date(9),
+        speed: fields.number(7)?.and_then(Speed::from_knots),
+        course: fields.number(8)?.and_then(Course::from_degrees),
+        ..located(verdict, fields.position(3))?
+    })
+}
+
+pub(super) fn gga(fields: &Fields<'_>) -> Result<Reading, Malformed> {
+    let verdict = match fields.whole(6)? {
+        None => Verdict::Unstated,
+        Some(1 | 3) => Verdict::Good(Quality::Autonomous),
+        Some(2 | 9) => Verdict::Good(Quality::Differential),
+        Some(4) => Verdict::Good(Quality::RtkFixed),
+        Some(5) => Verdict::Good(Quality::RtkFloat),
+        Some(7) => Verdict::Good(Quality::Held),
+        // 6 is dead reckoning and 8 a simulation.
+        Some(_) => Verdict::Void,
+    };
+    let unit = if fields.text(10).eq_ignore_ascii_case("f") {
+        Altitude::from_feet
+    } else {
+        Altitude::from_metres
+    };
+    Ok(Reading {
+        altitude: fields.number(9)?.and_then(unit),
+        correction_age: seconds(fields, 13),
+        ..solution(fields, verdict)?
+    })
+}
+
+pub(super) fn gns(fields: &Fields<'_>) -> Result<Reading, Malformed> {
+    // A letter for each constellation.
+    let best = fields.text(6).bytes().filter_map(quality_of).max();
+    Ok(Reading {
+        altitude: fields.number(9)?.and_then(Altitude::from_metres),
+        correction_age: seconds(fields, 11),
+        ..solution(fields, best.map_or(Verdict::Void, Verdict::Good))?
+    })
+}
+
+/// The fields that GGA and GNS share.
+fn solution(fields: &Fields<'_>, verdict: Verdict) -> Result<Reading, Malformed> {
+    Ok(Reading {
+        time: fields.time(1)?,
+        satellites: fields.whole(7)?.and_then(|count| count.try_into().ok()),
+        hdop: fields.number(8)?,
+        ..located(verdict, fields.position(2))?
+    })
+}
+
+/// The oldest GLL has neither time nor status.
+pub(super) fn gll(fields: &Fields<'_>) -> Result<Reading, Malformed> {
+    let verdict = match fields.text(6) {
+        "" => Verdict::Unstated,
+        status => status_and_mode(status, fields.text(7)),
+    };
+    Ok(Reading { time: fields.time(5)?, ..located(verdict, fields.position(1))? })
+}
+
+pub(super) fn gsa(fields: &Fields<'_>) -> Result<Reading, Malformed> {
+    let mode = match fields.whole(2)? {
+        Some(2) => Some(Mode::TwoD),
+        Some(3) => Some(Mode::ThreeD),
+        _ => None,
+    };
+    Ok(Reading { mode, ..Reading::default() })
+}
+
+/// The oldest VTG has no unit letters between its values.
+pub(super) fn vtg(fields: &Fields<'_>) -> Result<Reading, Malformed> {
+    let (knots, kmh) = if fields.count() < 8 { (3, 4) } else { (5, 7) };
+    let speed = fields.number(knots)?.and_then(Speed::from_knots);
+    Ok(Reading {
+        course: fields.number(1)?.and_then(Course::from_degrees),
+        speed: speed.or(fields.number(kmh)?.and_then(Speed::from_kmh)),
+        ..Reading::default()
+    })
+}
+
+pub(super) fn zda(fields: &Fields<'_>) -> Result<Reading, Malformed> {
+    let date = match (fields.whole(2)?, fields.whole(3)?, fields.whole(4)?) {
+        (Some(day), Some(month), Some(year @ 1980..=2200)) => {
+            NaiveDate::from_ymd_opt(year as i32, month, day)
+        }
+        _ => None,
+    };
+    Ok(Reading { time: fields.time(1)?, date, ..Reading::default() })
+}
+
+/// A void sentence may hold anything where its position would be.
+pub(super) fn located(verdict: Verdict, position: Field<Position>) -> Result<Reading, Malformed> {
+    let position = if verdict == Verdict::Void { None } else { position? };
+    Ok(Reading { verdict: Some(verdict), position, ..Reading::default() })
+}
+
+/// NMEA 2.3 added the mode letter, which can void a sentence whose status is good.
+fn status_and_mode(status: &str, mode: &str) -> Verdict {
+    match (status, mode.bytes().next()) {
+        ("A" | "D", Some(letter)) => quality_of(letter).map_or(Verdict::Void, Verdict::Good),
+        ("A", None) => Verdict::Good(Quality::Autonomous),
+        ("D", None) => Verdict::Good(Quality::Differential),
+        _ => Verdict::Void,
+    }
+}
+
+/// `None` for no fix (N), dead reckoning (E) and a simulation (S).
+fn quality_of(mode: u8) -> Option<Quality> {
+    match mode {
+        b'A' | b'P' => Some(Quality::Autonomous),
+        b'D' => Some(Quality::Differential),
+        b'F' => Some(Quality::RtkFloat),
+        b'R' => Some(Quality::RtkFixed),
+        b'M' => Some(Quality::Held),
+        _ => None,
+    }
+}
+
+fn seconds(fields: &Fields<'_>, at: usize) -> Option<Duration> {
+    Duration::try_from_secs_f64(fields.number(at).ok()??).ok()
+}

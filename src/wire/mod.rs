@@ -1,0 +1,9 @@
+//! Bytes to values and back, one module a format. No input makes any of them panic.
+
+pub(crate) mod aprs;
+pub mod ax25;
+pub(crate) mod endpoint;
+pub(crate) mod gnss;
+pub(crate) mod rtcm2;
+pub(crate) mod setting;
+pub(crate) mod text;

@@ -1,0 +1,72 @@
+//! Pseudorange corrections, and the 40 bits that types 1 and 9 give each satellite.
+
+use crate::geo::TimeOfWeek;
+
+/// A message has at most 31 data words.
+pub(crate) const MAX_SATELLITES: usize = 18;
+/// The fine and the coarse scale: a step in millimetres, and in millimetres a second.
+const SCALES: [(i32, i32); 2] = [(20, 2), (320, 32)];
+
+/// What a reference station measured at one instant.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Corrections {
+    pub(crate) time: TimeOfWeek,
+    pub(crate) satellites: Vec<Correction>,
+}
+
+/// What a rover adds to its measured range to one satellite.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Correction {
+    /// 1 to 32.
+    pub(crate) prn: u8,
+    pub(crate) range_mm: i32,
+    pub(crate) rate_mm_per_s: i32,
+    /// Names the ephemeris that the rover must use with it.
+    pub(crate) iode: u8,
+}
+
+impl Correction {
+    /// At the finest scale that holds both values; `None` if neither does.
+    pub(super) fn encode(&self) -> Option<[u8; 5]> {
+        (0u8..).zip(SCALES).find_map(|(scale, (range_step, rate_step))| {
+            // The most negative value of each field means "do not use".
+            let range = i16::try_from(steps(self.range_mm, range_step)).ok()?;
+            let rate = i8::try_from(steps(self.rate_mm_per_s, rate_step)).ok()?;
+            let [high, low] = range.to_be_bytes();
+            (range != i16::MIN && rate != i8::MIN).then_some([
+                (scale << 7) | (self.prn % 32),
+                high,
+                low,
+                rate as u8,
+                self.iode,
+            ])
+        })
+    }
+}
+
+/// Rounds halves away from zero.
+fn steps(value: i32, step: i32) -> i64 {
+    (f64::from(value) / f64::from(step)).round() as i64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn encoded(prn: u8, range_mm: i32, rate_mm_per_s: i32) -> Option<[u8; 5]> {
+        Correction { prn, range_mm, rate_mm_per_s, iode: 7 }.encode()
+    }
+
+    #[test]
+    fn prn_32_is_sent_as_zero() {
+        assert_eq!(encoded(32, 20, -2), Some([0, 0, 1, 0xff, 7]));
+    }
+
+    #[test]
+    fn rounding_never_makes_the_do_not_use_code() {
+        assert_eq!(encoded(1, -655_360, 0), Some([0x81, 0xf8, 0x00, 0, 7]));
+        assert_eq!(encoded(1, 0, -256), Some([0x81, 0, 0, 0xf8, 7]));
+        assert_eq!(encoded(1, -10_485_760, 0), None);
+        assert_eq!(encoded(1, 0, -4096), None);
+    }
+}

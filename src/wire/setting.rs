@@ -1,0 +1,99 @@
+//! How values are written in the configuration, for the parts that own settings.
+
+use std::fmt;
+use std::time::Duration;
+
+use serde::de::{Deserialize, Deserializer, Error, Visitor};
+
+/// Makes a setting of a type that parses from text, and whose parse errors give the remedy.
+macro_rules! from_text {
+    ($($type:ty),+) => {$(
+        impl<'de> serde::Deserialize<'de> for $type {
+            fn deserialize<D: serde::Deserializer<'de>>(text: D) -> Result<Self, D::Error> {
+                String::deserialize(text)?.trim().parse().map_err(serde::de::Error::custom)
+            }
+        }
+    )+};
+}
+pub(crate) use from_text;
+
+from_text!(super::ax25::Address);
+
+/// A whole number from `MIN` to `MAX`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Within<const MIN: u32, const MAX: u32>(pub(crate) u32);
+
+impl<'de, const MIN: u32, const MAX: u32> Deserialize<'de> for Within<MIN, MAX> {
+    fn deserialize<D: Deserializer<'de>>(number: D) -> Result<Self, D::Error> {
+        match u32::deserialize(number) {
+            Ok(value) if (MIN..=MAX).contains(&value) => Ok(Self(value)),
+            _ => Err(Error::custom(format!("write a whole number from {MIN} to {MAX}, unquoted"))),
+        }
+    }
+}
+
+/// A span of a second to a week, written as seconds or as text such as `"2 min"`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Interval(pub(crate) Duration);
+
+impl Interval {
+    fn checked<E: Error>(span: Option<Duration>) -> Result<Self, E> {
+        span.filter(|span| (Duration::from_secs(1)..=Duration::from_hours(168)).contains(span))
+            .map(Self)
+            .ok_or_else(|| {
+                E::custom("write 1 s to 7 days, in seconds or as text such as \"2 min\"")
+            })
+    }
+}
+
+impl<'de> Deserialize<'de> for Interval {
+    fn deserialize<D: Deserializer<'de>>(value: D) -> Result<Self, D::Error> {
+        value.deserialize_any(IntervalVisitor)
+    }
+}
+
+struct IntervalVisitor;
+
+impl Visitor<'_> for IntervalVisitor {
+    type Value = Interval;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("seconds, or text such as \"2 min\"")
+    }
+
+    fn visit_i64<E: Error>(self, seconds: i64) -> Result<Interval, E> {
+        self.visit_f64(seconds as f64)
+    }
+
+    fn visit_f64<E: Error>(self, seconds: f64) -> Result<Interval, E> {
+        Interval::checked(Duration::try_from_secs_f64(seconds).ok())
+    }
+
+    fn visit_str<E: Error>(self, text: &str) -> Result<Interval, E> {
+        match text.trim().parse() {
+            Ok(seconds) => self.visit_f64(seconds),
+            Err(_) => Interval::checked(humantime::parse_duration(text.trim()).ok()),
+        }
+    }
+}
+
+/// A password. It has no `Display`, and its `Debug` hides it, so it cannot be logged by accident.
+#[derive(Clone, PartialEq, Eq, serde::Deserialize)]
+#[serde(transparent)]
+pub(crate) struct Secret(String);
+
+impl Secret {
+    pub(crate) fn new(text: String) -> Self {
+        Self(text)
+    }
+
+    pub(crate) fn reveal(&self) -> &str {
+        &self.0
+    }
+}
+
+impl fmt::Debug for Secret {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("(secret)")
+    }
+}
