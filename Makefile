@@ -1,0 +1,41 @@
+# Each target installs the Debian packages that it lacks. Rust 1.94 or later must be there already.
+
+BUILD_PACKAGES := build-essential pkg-config libasound2-dev
+TEST_PACKAGES := direwolf gpsd-clients libasound2-plugins libhamlib-utils mosquitto \
+	mosquitto-clients openssl pulseaudio shellcheck sox sqlite3 time
+
+# Field tests mostly wait for their peers, so more of them run at once than there are cores.
+TEST_FLAGS := --test-threads=4 $(if $(ALOFT_DATA),--include-ignored)
+
+.PHONY: build demo test lint bench install-test build-packages test-packages
+
+build: build-packages
+	cargo build --release --locked
+
+demo: build
+	cargo run --quiet --release --locked -- demo
+
+test: lint
+	cargo test --locked --lib --test field -- $(TEST_FLAGS)
+	cargo test --locked --doc
+
+lint: test-packages
+	cargo fmt --check
+	cargo clippy --locked --all-targets -- -D warnings
+	RUSTDOCFLAGS='-D warnings' cargo doc --locked --no-deps
+	shellcheck .ci/run .ci/install-packages field-tests/install.sh
+
+bench: test-packages
+	cargo bench --locked --bench field -- $(ONLY)
+
+install-test: build-packages
+	field-tests/install.sh
+
+build-packages:
+	@command -v cargo >/dev/null || { echo 'Install Rust 1.94 or later: https://rustup.rs' >&2; exit 1; }
+	@.ci/install-packages $(BUILD_PACKAGES)
+
+test-packages: build-packages
+	@.ci/install-packages $(TEST_PACKAGES)
+	@cargo fmt --version >/dev/null 2>&1 || rustup component add rustfmt
+	@cargo clippy --version >/dev/null 2>&1 || rustup component add clippy

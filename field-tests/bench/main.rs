@@ -1,0 +1,19 @@
+//! Every figure in the manual, measured beside its peer: `make bench`, or `make bench ONLY=name`.
+
+#[allow(dead_code, reason = "the tests use the rest")]
+#[path = "../rig/mod.rs"]
+mod rig;
+
+mod measure;
+mod tracker;
+
+fn main() {
+    let only = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
+    let benchmarks: [(&str, fn()); 2] = [("replay", tracker::replay), ("live", tracker::live)];
+    for (name, run) in benchmarks {
+        if only.as_ref().is_none_or(|only| only == name) {
+            println!("\n## {name}\n");
+            run();
+        }
+    }
+}

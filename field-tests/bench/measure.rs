@@ -1,0 +1,43 @@
+//! Time and memory, as the kernel counts them.
+
+use std::fs;
+
+use crate::rig::{Desk, Process};
+
+#[derive(Clone, Copy)]
+pub struct Cost {
+    pub wall_s: f64,
+    pub cpu_s: f64,
+    pub peak_mb: f64,
+}
+
+/// The median of five runs of a shell command, by wall time.
+pub fn cost(desk: &Desk, line: &str) -> Cost {
+    let line = line.replace("aloft ", concat!(env!("CARGO_BIN_EXE_aloft"), " "));
+    desk.write("job.sh", format!("exec {line} >/dev/null"));
+    let once = |_| {
+        desk.run("time -o cost -f %e,%U,%S,%M sh job.sh").ok();
+        let values: Vec<f64> =
+            desk.read("cost").trim().split(',').map(|v| v.parse().unwrap()).collect();
+        Cost { wall_s: values[0], cpu_s: values[1] + values[2], peak_mb: values[3] * 1024.0 / 1e6 }
+    };
+    let mut runs: Vec<Cost> = (0..5).map(once).collect();
+    runs.sort_by(|a, b| a.wall_s.total_cmp(&b.wall_s));
+    runs[2]
+}
+
+/// The processor time of every living thread, which the scheduler counts in nanoseconds.
+pub fn cpu_s(process: &Process) -> f64 {
+    let threads = fs::read_dir(format!("/proc/{}/task", process.pid())).unwrap();
+    let nanoseconds = threads.map(|thread| {
+        let counts = fs::read_to_string(thread.unwrap().path().join("schedstat")).unwrap();
+        counts.split(' ').next().unwrap().parse::<f64>().unwrap()
+    });
+    nanoseconds.sum::<f64>() / 1e9
+}
+
+pub fn peak_mb(process: &Process) -> f64 {
+    let status = fs::read_to_string(format!("/proc/{}/status", process.pid())).unwrap();
+    let line = status.lines().find(|line| line.starts_with("VmHWM")).unwrap();
+    line.split_whitespace().nth(1).unwrap().parse::<f64>().unwrap() * 1024.0 / 1e6
+}

@@ -1,0 +1,27 @@
+#!/usr/bin/env bash
+# Installs the committed tree as a user would, from git and from its package, and flies the demo.
+set -euo pipefail
+
+checkout=$(git -C "$(dirname "$0")" rev-parse --show-toplevel)
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+cd "$scratch"
+# One build folder, so that the dependencies are compiled once.
+export CARGO_TARGET_DIR=$scratch/target
+
+flies() {
+    "$1/bin/aloft" demo --out "$1/demo" >"$1/beacons"
+    grep -q APZALO "$1/beacons"
+    test -s "$1/demo/main.wav"
+    echo "installed $1, and the demo flies"
+}
+
+git clone --quiet "$checkout" clone
+cargo install --quiet --locked --debug --git "file://$scratch/clone" --root from-git
+flies from-git
+
+cargo package --quiet --locked --no-verify --manifest-path clone/Cargo.toml
+mkdir package
+tar -xzf target/package/aloft-tracker-*.crate -C package --strip-components=1
+cargo install --quiet --locked --debug --path package --root from-package
+flies from-package

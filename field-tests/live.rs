@@ -1,0 +1,139 @@
+//! `aloft run`, with every part attached at once, and with parts that come and go.
+
+use std::fs;
+
+use rustix::process::Signal;
+
+use crate::rig::mosquitto::Broker;
+use crate::rig::nmea::{self, HOME, Place};
+use crate::rig::pty::Talker;
+use crate::rig::rigctld::Rigctld;
+use crate::rig::{Desk, direwolf, sound, strings, wait_for};
+
+const RECEIVER: &str = "[gnss]\nsource = 'gps'\n";
+
+fn climbing(second: u64) -> String {
+    nmea::epoch(second, Place { alt_m: 100.0 + 5.0 * second as f64, ..HOME })
+}
+
+#[test]
+fn a_receiver_in_and_audio_ptt_and_mqtt_out_through_a_broker_outage() {
+    let desk = Desk::new();
+    let (_air, rig, mut broker) =
+        (sound::air(&desk), Rigctld::start(&desk), Broker::start(&desk, ""));
+    let (direwolf, subscriber) = (direwolf::listen(&desk), broker.subscribe());
+    let _receiver = Talker::nmea(&desk.path("gps"), climbing);
+    desk.configure(
+        "balloon",
+        &format!("{RECEIVER}{}{}[beacon]\ninterval = 6", rig.radio("air"), broker.section()),
+    );
+    let mut station = desk.station();
+    let beacon = || [true, false].map(|keyed| rig.wait_until_keyed(keyed));
+
+    beacon();
+    wait_for("a first record", || !subscriber.records().is_empty());
+    broker.halt();
+    station.wait_for("warning: mqtt");
+    beacon();
+    broker.resume();
+    station.wait_for("mqtt works again");
+    beacon();
+    assert_eq!(station.stop(), Some(0));
+
+    let records = desk.records();
+    assert!(records.iter().zip(1..).all(|(record, seq)| record["seq"] == seq));
+    subscriber.wait_for_all(&records);
+    let packets = strings(&desk.logged("tx"), "packet");
+    assert!(packets.len() >= 3);
+    wait_for("Dire Wolf to hear each beacon", || direwolf::heard(&direwolf.output()) == packets);
+    assert_eq!(broker.retained("status")["online"], false);
+    assert_eq!(broker.retained("position")["alt_m"], desk.logged("fix").last().unwrap()["alt_m"]);
+}
+
+#[test]
+fn a_receiver_and_a_sound_card_that_come_and_go_are_found_again() {
+    let desk = Desk::new();
+    let radio = "[radio.main]\noutput = 'air'\nptt = 'vox'\n[beacon]\ninterval = 4";
+    desk.configure("vehicle", &format!("{RECEIVER}{radio}"));
+    sound::air(&desk).stop();
+    let mut station = desk.station();
+    for round in 1..=2 {
+        station.wait_for("warning: gnss: gps");
+        station.wait_for("warning: radio.main: sound card air");
+        let _receiver =
+            Talker::nmea(&desk.path("gps"), move |second| climbing(second + round * 100));
+        station.wait_for_count("3d fix at", round as usize);
+        let sent = station.output().matches(" sent AB1CD").count();
+        let mut air = sound::air(&desk);
+        station.wait_for_count(" sent AB1CD", sent + 1);
+        air.stop();
+        drop(_receiver);
+        station.wait_for_count("fix lost", round as usize);
+    }
+    assert_eq!(station.stop(), Some(0));
+}
+
+#[test]
+fn a_card_is_used_at_the_rate_and_in_the_format_that_it_offers() {
+    for (rate, format, bits) in [(44_100, "S16_LE", 16), (96_000, "S32_LE", 32)] {
+        let desk = Desk::new();
+        sound::tape(&desk);
+        let card = format!(
+            "pcm.fussy {{ type plug; slave {{ pcm tape; rate {rate}; channels 2; format {format} }} }}"
+        );
+        desk.write("asound.conf", desk.read("asound.conf") + &card);
+        desk.configure(
+            "fixed",
+            "[position]\nlat = 1\nlon = 2\n[radio.main]\noutput = 'fussy'\nptt = 'vox'",
+        );
+        let mut station = desk.station();
+        station.wait_for(" sent ");
+        station.stop();
+        desk.run(&format!(
+            "sox -r {rate} -c 2 -e signed -b {bits} tape.raw -c 1 -b 16 -r 48000 out.wav"
+        ))
+        .ok();
+        assert_eq!(direwolf::decode(&desk, "out.wav"), strings(&desk.logged("tx"), "packet"));
+    }
+}
+
+#[test]
+fn a_crash_loop_sends_one_beacon_and_continues_the_log() {
+    let desk = Desk::new();
+    sound::tape(&desk);
+    desk.configure("vehicle", &format!("{RECEIVER}[radio.main]\noutput = 'tape'\nptt = 'vox'"));
+    let _receiver = Talker::nmea(&desk.path("gps"), climbing);
+    for start in 1..=4 {
+        let fixes = desk.logged("fix").len();
+        let mut station = desk.station();
+        if start == 1 {
+            // Killed while keyed, before the beacon is in the log.
+            wait_for("audio", || {
+                fs::metadata(desk.path("tape.raw")).is_ok_and(|tape| tape.len() > 0)
+            });
+        } else {
+            wait_for("more fixes", || desk.logged("fix").len() >= fixes + 4);
+            assert_eq!(desk.read("tape.raw"), "", "start {start}");
+        }
+        station.signal(Signal::KILL);
+        station.wait();
+    }
+    let records = desk.records();
+    assert!(
+        records
+            .iter()
+            .zip(1..)
+            .all(|(r, seq)| r["seq"] == seq && r["log_id"] == records[0]["log_id"])
+    );
+}
+
+#[test]
+fn a_second_station_on_one_log_is_refused_and_check_leaves_the_first_alone() {
+    let desk = Desk::new();
+    desk.configure("ground", "");
+    let station = desk.station();
+    station.wait_for("log is ready");
+    desk.run("aloft run --config aloft.toml").fails(1, "another station");
+    assert!(desk.run("aloft check --config aloft.toml").ok().contains("a running station"));
+    desk.run("aloft demo --out .").fails(1, "real station's log");
+}

@@ -1,0 +1,15 @@
+//! The built program against real peers, real recordings and faults.
+//!
+//! Every peer is started on loopback and stopped again. Tests of the recordings are ignored by
+//! default: set `ALOFT_DATA` to their folder, and pass `--include-ignored`.
+
+mod rig;
+
+mod beacons;
+mod commands;
+mod corrections;
+mod live;
+mod mqtt;
+mod ptt;
+mod recordings;
+mod storage;

@@ -1,0 +1,157 @@
+//! What the tests and benchmarks share: a folder to work in, the program, and its peers.
+
+pub mod direwolf;
+pub mod mosquitto;
+pub mod nmea;
+pub mod process;
+pub mod pty;
+pub mod rigctld;
+pub mod sound;
+
+use std::fs;
+use std::net::{TcpListener, TcpStream};
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::sync::atomic::{AtomicU16, Ordering};
+use std::thread::sleep;
+use std::time::{Duration, Instant};
+
+use serde_json::Value;
+
+pub use self::process::{Process, Run};
+
+/// Far longer than anything takes, so that a busy machine fails no test.
+const PATIENCE: Duration = Duration::from_secs(90);
+
+#[track_caller]
+pub fn wait_for(what: &str, mut done: impl FnMut() -> bool) {
+    let deadline = Instant::now() + PATIENCE;
+    while !done() {
+        assert!(Instant::now() < deadline, "gave up waiting for {what}");
+        sleep(Duration::from_millis(25));
+    }
+}
+
+/// Below the ephemeral range, so that it stays free while its server is restarted.
+pub fn free_port() -> u16 {
+    static NEXT: AtomicU16 = AtomicU16::new(0);
+    let first = 10_000 + (std::process::id() % 100) as u16 * 200;
+    let mut ports = std::iter::repeat_with(|| first + NEXT.fetch_add(1, Ordering::Relaxed));
+    ports.find(|&port| TcpListener::bind(("127.0.0.1", port)).is_ok()).unwrap()
+}
+
+pub fn wait_for_port(port: u16) {
+    wait_for("a server to listen", || TcpStream::connect(("127.0.0.1", port)).is_ok());
+}
+
+/// A file or folder among the recordings.
+pub fn data(name: &str) -> PathBuf {
+    let folder = std::env::var_os("ALOFT_DATA").expect("set ALOFT_DATA to the recordings' folder");
+    Path::new(&folder).join(name).canonicalize().expect(name)
+}
+
+pub fn json_lines(text: &str) -> Vec<Value> {
+    text.lines().map(|line| serde_json::from_str(line).expect(line)).collect()
+}
+
+/// The text under `key` in each record that has it.
+pub fn strings(records: &[Value], key: &str) -> Vec<String> {
+    records.iter().filter_map(|record| record[key].as_str().map(String::from)).collect()
+}
+
+/// A scratch folder, in which every command runs.
+pub struct Desk(tempfile::TempDir);
+
+impl Desk {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> PathBuf {
+        fs::write(self.path(name), contents).unwrap();
+        self.path(name)
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        String::from_utf8_lossy(&fs::read(self.path(name)).unwrap_or_default()).into()
+    }
+
+    /// Writes `aloft.toml`, with the log in this folder.
+    pub fn configure(&self, role: &str, rest: &str) {
+        let head = format!("callsign = 'AB1CD-11'\nrole = '{role}'");
+        self.write("aloft.toml", format!("{head}\n{rest}\n[log]\npath = 'log.sqlite'\n"));
+    }
+
+    /// `line` is split at spaces. The command sees only this folder's sound cards and state.
+    pub fn command(&self, line: &str) -> Command {
+        let mut words = line.split_whitespace();
+        let mut command = Command::new(match words.next().unwrap() {
+            "aloft" => env!("CARGO_BIN_EXE_aloft"),
+            peer => peer,
+        });
+        let cards = self.path("asound.conf");
+        fs::File::options().create(true).append(true).open(&cards).unwrap();
+        command.args(words).current_dir(self.0.path());
+        command.env("PATH", format!("{}:/usr/sbin", std::env::var("PATH").unwrap()));
+        command.env("ALSA_CONFIG_PATH", format!("/usr/share/alsa/alsa.conf:{}", cards.display()));
+        command.env("PULSE_SERVER", format!("unix:{}", self.path("pulse.sock").display()));
+        for variable in ["HOME", "XDG_RUNTIME_DIR", "RUNTIME_DIRECTORY"] {
+            command.env(variable, self.0.path());
+        }
+        command
+    }
+
+    pub fn run(&self, line: &str) -> Run {
+        self.feed(line, b"")
+    }
+
+    pub fn feed(&self, line: &str, input: impl AsRef<[u8]>) -> Run {
+        Run::of(self.command(line), input.as_ref())
+    }
+
+    pub fn spawn(&self, line: &str) -> Process {
+        Process::spawn(self.command(line), self.0.path())
+    }
+
+    pub fn station(&self) -> Process {
+        self.spawn("aloft run --config aloft.toml")
+    }
+
+    /// With the kernel's GPIO, modem lines and `fsync` replaced: see `kernel_shim.rs`.
+    pub fn shimmed(&self, line: &str) -> Process {
+        let source = concat!(env!("CARGO_MANIFEST_DIR"), "/field-tests/kernel_shim.rs");
+        if !self.path("shim.so").exists() {
+            let mut rustc = Command::new("rustc");
+            rustc
+                .args(["--edition=2024", "--crate-type=cdylib", source, "-o"])
+                .arg(self.path("shim.so"));
+            Run::of(rustc, b"").ok();
+        }
+        let mut command = self.command(line);
+        command.env("LD_PRELOAD", self.path("shim.so"));
+        command.env("SHIM_LOG", self.path("calls")).env("SHIM_STALL", self.path("stall"));
+        Process::spawn(command, self.0.path())
+    }
+
+    /// Replays into this folder, and gives the `--json` lines.
+    pub fn replay(&self, capture: &Path) -> Vec<Value> {
+        let mut command = self.command("aloft replay --config aloft.toml --out . --json");
+        command.arg(capture);
+        json_lines(&Run::of(command, b"").ok())
+    }
+
+    /// Everything in the log so far.
+    pub fn records(&self) -> Vec<Value> {
+        json_lines(&self.run("aloft export log.sqlite --format jsonl").text())
+    }
+
+    /// The records of a kind, or the events of a name.
+    pub fn logged(&self, what: &str) -> Vec<Value> {
+        let records = self.records().into_iter();
+        records.filter(|record| record["kind"] == what || record["event"] == what).collect()
+    }
+}

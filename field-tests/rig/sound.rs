@@ -1,0 +1,30 @@
+//! Sound cards for a machine that has none.
+
+use super::{Desk, Process, wait_for};
+
+/// A radio channel in real time: what is played to the card `air` is heard on the card `ear`.
+pub fn air(desk: &Desk) -> Process {
+    desk.write(
+        "asound.conf",
+        "pcm.air { type pulse; device air }\npcm.ear { type pulse; device air.monitor }",
+    );
+    let socket = desk.path("pulse.sock");
+    let mut command =
+        desk.command("pulseaudio -n --daemonize=no --exit-idle-time=-1 --use-pid-file=no");
+    command.arg("-L").arg("module-null-sink sink_name=air rate=48000 channels=1 norewinds=1");
+    command
+        .arg("-L")
+        .arg(format!("module-native-protocol-unix socket={} auth-anonymous=1", socket.display()));
+    let server = Process::spawn(command, &desk.path(""));
+    wait_for("PulseAudio", || socket.exists());
+    server
+}
+
+/// The card `tape`, which writes whatever it is given to `tape.raw` at once.
+pub fn tape(desk: &Desk) {
+    let file = desk.path("tape.raw");
+    desk.write(
+        "asound.conf",
+        format!("pcm.tape {{ type file; slave.pcm null; file {file:?}; format raw }}"),
+    );
+}
