@@ -1,8 +1,8 @@
 # Each target installs the Debian packages that it lacks. Rust 1.94 or later must be there already.
 
 BUILD_PACKAGES := build-essential pkg-config libasound2-dev
-TEST_PACKAGES := direwolf gpsd-clients libasound2-plugins libhamlib-utils mosquitto \
-	mosquitto-clients openssl pulseaudio shellcheck sox sqlite3 time
+TEST_PACKAGES := chrony direwolf gpsd gpsd-clients libasound2-plugins libhamlib-utils mosquitto \
+	mosquitto-clients openssl proj-data pulseaudio shellcheck sox sqlite3 time
 
 # Field tests mostly wait for their peers, so more of them run at once than there are cores.
 TEST_FLAGS := --test-threads=4 $(if $(ALOFT_DATA),--include-ignored)

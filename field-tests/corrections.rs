@@ -5,6 +5,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
+use crate::rig::receiver::oncore;
 use crate::rig::{Desk, Run, data, direwolf, json_lines, strings};
 
 /// The Z-count and satellites of each type 1 message that `gpsdecode` finds.
@@ -54,7 +55,7 @@ fn oncore_corrections(tenths: u32, satellites: &[(u8, i32, i16)]) -> Vec<u8> {
             );
         }
         body.resize(47, 0);
-        [b"@@", &body[..], &[body.iter().fold(0, |sum, byte| sum ^ byte)], b"\r\n"].concat()
+        oncore(&body)
     };
     satellites.chunks(6).flat_map(message).collect()
 }

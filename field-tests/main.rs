@@ -6,10 +6,13 @@
 mod rig;
 
 mod beacons;
+mod captures;
 mod commands;
 mod corrections;
 mod live;
 mod mqtt;
 mod ptt;
+mod receivers;
 mod recordings;
+mod sharing;
 mod storage;

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use chrono::DateTime;
 use serde_json::Value;
 
 use crate::rig::{Desk, Run, data, direwolf, json_lines, strings};
@@ -67,4 +68,104 @@ fn real_flights_beacon_every_minute_and_log_every_fix() {
             strings(&fixes.collect::<Vec<_>>(), "time")
         );
     }
+}
+
+/// Milliseconds since 1970.
+fn millis(report: &Value) -> Option<i64> {
+    Some(DateTime::parse_from_rfc3339(report["time"].as_str()?).unwrap().timestamp_millis())
+}
+
+/// Receivers round one instant differently in different sentences.
+fn same_time(one: &Value, other: &Value) -> bool {
+    millis(one).zip(millis(other)).is_some_and(|(one, other)| one.abs_diff(other) <= 5)
+}
+
+fn same_place(one: &Value, other: &Value) -> bool {
+    let close = |key: &str| {
+        one[key].as_f64().zip(other[key].as_f64()).is_some_and(|(a, b)| (a - b).abs() < 2e-6)
+    };
+    close("lat") && close("lon")
+}
+
+/// Where we differ from gpsd on purpose: the capture, the start of the times concerned, and why.
+const DIFFERENCES: [(&str, &str, &str); 2] = [
+    (
+        "neo-m8n.log",
+        "20",
+        "recorded in 2015, which gpsd moves on by 1024 weeks; a capture's dates stay",
+    ),
+    (
+        "ublox-lea-4t.log",
+        "2009-01-28T20:35:4",
+        "gpsd guesses 18 leap seconds at first; there were 15",
+    ),
+];
+
+/// gpsd's last word on each instant must be ours, and we must have no fix that it never saw.
+#[test]
+#[ignore = "needs ALOFT_DATA"]
+fn every_capture_agrees_with_gpsd_on_time_position_and_fix() {
+    let (desk, mut compared, mut excuses) = (Desk::new(), 0, Vec::new());
+    let captures = files("gnss", |name| name.ends_with(".log"));
+    for capture in &captures {
+        let expected = fs::read(capture.with_extension("log.chk")).unwrap();
+        let expected = String::from_utf8_lossy(&expected);
+        let reports =
+            expected.lines().filter_map(|line| Some(&line[line.find(r#"{"class":"TPV""#)?..]));
+        let (theirs, ours) =
+            (json_lines(&reports.collect::<Vec<_>>().join("\n")), epochs(&desk, capture));
+        let mut differ = |report: &Value| {
+            let time = report["time"].as_str().unwrap_or_default();
+            let excuse = DIFFERENCES
+                .iter()
+                .find(|(name, start, _)| capture.ends_with(name) && time.starts_with(start));
+            excuses.push(excuse.unwrap_or_else(|| panic!("{capture:?}: {report}")));
+        };
+        let timed: Vec<&Value> =
+            theirs.iter().filter(|report| report["time"].is_string()).collect();
+        for instant in timed.chunk_by(|one, other| one["time"] == other["time"]) {
+            // gpsd lends a fix's time to void sentences after it that have none of their own.
+            let report =
+                instant.iter().max_by_key(|report| report["mode"].as_u64() >= Some(2)).unwrap();
+            compared += 1;
+            if !agrees(ours.iter().rfind(|epoch| same_time(epoch, report)), report) {
+                differ(report);
+            }
+        }
+        // gpsd reports at the end of a cycle, so it may miss the first and the last of a capture.
+        let inner = ours.get(1..ours.len().saturating_sub(1)).unwrap_or_default();
+        let unseen = |epoch: &&Value| !theirs.iter().any(|report| same_place(epoch, report));
+        inner.iter().filter(|epoch| epoch["fix"] != "none").filter(unseen).for_each(&mut differ);
+    }
+    assert!(captures.len() >= 60 && compared > 1000, "{compared} epochs");
+    for difference in &DIFFERENCES {
+        assert!(excuses.contains(&difference), "no longer a difference: {difference:?}");
+    }
+}
+
+fn agrees(ours: Option<&Value>, theirs: &Value) -> bool {
+    // gpsd also reports a bare time, from ZDA, as having no fix.
+    let Some(ours) = ours else { return theirs["mode"].as_u64() < Some(2) };
+    // gpsd's geoid has a point every 5 degrees, and ours every one.
+    let height_error =
+        ours["alt_m"].as_f64().zip(theirs["altMSL"].as_f64()).map(|(a, b)| (a - b).abs());
+    match (ours["fix"].as_str().unwrap(), theirs["mode"].as_u64().unwrap()) {
+        ("none", mode) => mode < 2,
+        ("3d", 3) => same_place(ours, theirs) && height_error.is_none_or(|error| error < 3.0),
+        ("2d", 2) => same_place(ours, theirs),
+        // On purpose: gpsd calls any fix with an altitude 3D, even if the receiver says 2D.
+        ("2d", 3) => same_place(ours, theirs) && ours["sats"].as_u64().is_some_and(|sats| sats < 6),
+        _ => false,
+    }
+}
+
+#[test]
+#[ignore = "needs ALOFT_DATA"]
+fn an_earthmate_with_no_sky_and_an_oncore_from_the_wrong_era() {
+    let desk = Desk::new();
+    let earthmate = epochs(&desk, &data("gnss/earthmate"));
+    assert!(earthmate.len() > 3 && earthmate.iter().all(|epoch| epoch["fix"] == "none"));
+    let oncore = fs::read(data("gnss/oncore-binary.log")).unwrap();
+    let repaired = json_lines(&desk.feed("aloft gnss - --near 2020-01-01", oncore).ok());
+    assert_eq!(repaired[0]["time"], "2020-04-10T04:50:00.000Z");
 }

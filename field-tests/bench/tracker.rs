@@ -15,6 +15,37 @@ fn climbing(second: u64) -> Place {
     Place { alt_m: 100.0 + (second % 10_000) as f64 * 3.0, knots: 20.0, course: 80.0, ..HOME }
 }
 
+/// On RMC and GGA alone, and on all that a receiver usually sends.
+pub fn gnss() {
+    let rest = [
+        "GNVTG,80.0,T,,M,20.0,N,37.0,K,A",
+        "GNGSA,A,3,02,05,11,12,18,20,25,29,31,,,,1.4,0.9,1.1",
+        "GPGSV,3,1,11,02,40,083,46,05,17,308,41,11,07,344,39,12,22,228,45",
+        "GPGSV,3,2,11,18,61,120,47,20,33,190,44,25,52,040,48,29,12,270,36",
+        "GPGSV,3,3,11,31,28,150,43,07,04,020,,09,02,300,",
+    ];
+    let rest = rest.map(nmea::sentence).concat();
+    println!(
+        "| Capture | MB | `aloft gnss` s | `gpsdecode` s | Times as fast | Peak MB |\n|---|---|---|---|---|---|"
+    );
+    let desk = Desk::new();
+    for (name, rest, hours) in
+        [("RMC and GGA", "", 30), ("RMC and GGA", "", 300), ("With VTG, GSA and GSV", &rest, 30)]
+    {
+        let capture: String =
+            (0..hours * 3600).map(|second| nmea::epoch(second, climbing(second)) + rest).collect();
+        desk.write("in.nmea", &capture);
+        let (ours, peer) = (cost(&desk, "aloft gnss in.nmea"), cost(&desk, "gpsdecode <in.nmea"));
+        let times =
+            format!("{:.2} | {:.2} | {:.1}", ours.wall_s, peer.wall_s, peer.wall_s / ours.wall_s);
+        println!(
+            "| {name}, {hours} h | {} | {times} | {:.1} |",
+            capture.len() / 1_000_000,
+            ours.peak_mb
+        );
+    }
+}
+
 pub fn replay() {
     println!("| Job | Wall s | CPU s | Peak MB |\n|---|---|---|---|");
     let desk = Desk::new();

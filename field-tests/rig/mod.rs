@@ -5,6 +5,7 @@ pub mod mosquitto;
 pub mod nmea;
 pub mod process;
 pub mod pty;
+pub mod receiver;
 pub mod rigctld;
 pub mod sound;
 

@@ -24,11 +24,15 @@ fn time_and_date(second: u64) -> (String, String) {
 }
 
 /// RMC and GGA.
-pub fn epoch(second: u64, Place { lat, lon, alt_m, knots, course }: Place) -> String {
+pub fn epoch(second: u64, place: Place) -> String {
+    let (time, date) = time_and_date(second);
+    epoch_at(&time, &date, place)
+}
+
+pub fn epoch_at(time: &str, date: &str, Place { lat, lon, alt_m, knots, course }: Place) -> String {
     let angle = |degrees: f64| degrees.abs().trunc() * 100.0 + degrees.abs().fract() * 60.0;
     let (ns, ew) = (if lat < 0.0 { 'S' } else { 'N' }, if lon < 0.0 { 'W' } else { 'E' });
     let position = format!("{:010.5},{ns},{:011.5},{ew}", angle(lat), angle(lon));
-    let (time, date) = time_and_date(second);
     sentence(&format!("GNRMC,{time},A,{position},{knots:.1},{course:.1},{date},,,A"))
         + &sentence(&format!("GNGGA,{time},{position},1,09,0.9,{alt_m:.1},M,-30.0,M,,"))
 }

@@ -36,6 +36,11 @@ impl Pty {
         symlink(name, link).unwrap();
         Self { far_end: far_end.into(), near_end: near_end.into(), link: link.into() }
     }
+
+    /// The rate that the station has set.
+    pub fn baud(&self) -> u32 {
+        termios::tcgetattr(&self.near_end).unwrap().output_speed()
+    }
 }
 
 impl Drop for Pty {

@@ -14,6 +14,7 @@ use crate::config::Config;
 use crate::device::capture::Capture;
 use crate::sim;
 use crate::supervisor::replay::Replay;
+use crate::wire::gnss::Rollover;
 
 const CONFIG: &str = "callsign = \"N0CALL-11\"\nrole = \"balloon\"\n";
 /// On a terminal, slow enough to watch: the flight takes about ten seconds.
@@ -48,7 +49,7 @@ impl Demo {
             .map_err(|error| anyhow!("{}: {error}; choose another --out", nmea_path.display()))?;
 
         let speed = self.speed.or(io::stdout().is_terminal().then_some(WATCHING_SPEED));
-        let mut capture = Capture::new(nmea.as_bytes())?;
+        let mut capture = Capture::new(nmea.as_bytes(), Rollover::Leave)?;
         let mut narrator = Narrator::new(self.json, ProgressBar::hidden());
         while let Some(report) = capture.next_report()? {
             narrator.tell(replay.feed(report)?)?;

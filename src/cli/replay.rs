@@ -39,7 +39,7 @@ impl Replay {
             next = reports.next()?;
         }
         narrator.tell(replay.finish(reports.tally())?)?;
-        reports.bar.finish_and_clear();
+        reports.finish();
         let (sent, folder) = (narrator.sent, self.out.display());
         terminal::say(format_args!("transmissions: {sent}; the log and the audio are in {folder}"));
         Ok(())

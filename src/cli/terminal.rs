@@ -11,7 +11,8 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 
 use crate::device::capture::{self, Capture};
-use crate::wire::gnss::{Report, Tally};
+use crate::wire::gnss::{Report, Rollover, Tally};
+use crate::wire::setting::Day;
 
 /// A line on standard error, which may be closed.
 pub(super) fn say(line: impl Display) {
@@ -58,14 +59,19 @@ pub(super) struct CaptureFile {
     /// A recording of a receiver's output, or - for standard input
     #[arg(id = "CAPTURE")]
     pub(super) path: PathBuf,
+    /// Roughly when it was made, to repair dates that are out by 1024 weeks
+    #[arg(long, value_name = "YYYY-MM-DD")]
+    near: Option<Day>,
 }
 
 impl CaptureFile {
     pub(super) fn open(&self, progress: fn(Option<u64>) -> ProgressBar) -> Result<Reports<'_>> {
         let (source, len) = open(&self.path)?;
         let bar = progress(len);
-        let capture = Capture::new(bar.wrap_read(source)).map_err(|error| self.blame(&error))?;
-        Ok(Reports { file: self, capture, bar })
+        let rollover = self.near.map_or(Rollover::Leave, |Day(near)| Rollover::Near(near));
+        let capture =
+            Capture::new(bar.wrap_read(source), rollover).map_err(|error| self.blame(&error))?;
+        Ok(Reports { file: self, capture, any: false, bar })
     }
 
     fn blame(&self, error: &capture::Error) -> anyhow::Error {
@@ -76,12 +82,15 @@ impl CaptureFile {
 pub(super) struct Reports<'a> {
     file: &'a CaptureFile,
     capture: Capture<'static>,
+    any: bool,
     pub(super) bar: ProgressBar,
 }
 
 impl Reports<'_> {
     pub(super) fn next(&mut self) -> Result<Option<Report>> {
-        self.capture.next_report().map_err(|error| self.file.blame(&error))
+        let report = self.capture.next_report().map_err(|error| self.file.blame(&error))?;
+        self.any |= report.is_some();
+        Ok(report)
     }
 
     /// Flushes `output` before any wait for input, so that a live pipe is not held up.
@@ -99,13 +108,20 @@ impl Reports<'_> {
         self.capture.tally()
     }
 
-    /// Says how much was skipped, if anything was.
+    /// Says what was missing, if anything was.
     pub(super) fn finish(self) {
         self.bar.finish_and_clear();
-        let Tally { good, damaged } = self.tally();
+        let (Tally { good, damaged }, name) = (self.tally(), self.file.path.display());
         if damaged > 0 {
-            let name = self.file.path.display();
             say(format_args!("{name}: skipped {damaged} damaged of {} messages", good + damaged));
+        }
+        if self.capture.was_cut_short() {
+            say(format_args!("{name}: the archive is cut short; it was read up to there"));
+        }
+        if !self.any {
+            say(format_args!(
+                "{name}: none of its messages gives a position; turn on RMC and GGA, or NAV-PVT"
+            ));
         }
     }
 }

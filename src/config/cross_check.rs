@@ -21,6 +21,7 @@ fn refuse(wrong: bool, key: &str, problem: impl Into<String>) -> Result<(), Conf
 
 pub(super) fn check(config: &Config) -> Result<(), Conflict> {
     check_role(config)?;
+    check_receiver(config)?;
     for (name, radio) in &config.radios {
         check_radio(name, radio)?;
         check_sharing(config, name, radio)?;
@@ -59,6 +60,25 @@ fn check_role(config: &Config) -> Result<(), Conflict> {
     )
 }
 
+fn check_receiver(config: &Config) -> Result<(), Conflict> {
+    let Some(gnss) = &config.gnss else {
+        return refuse(
+            config.chrony.is_some(),
+            "chrony",
+            "the time comes from a receiver; add [gnss]",
+        );
+    };
+    for (key, is_set) in
+        [("gnss.baud", gnss.baud.is_some()), ("gnss.protocol", gnss.protocol.is_some())]
+    {
+        refuse(is_set && gnss.serial_port().is_none(), key, "gpsd chooses this; remove it")?;
+    }
+    let unused = gnss.capture_max_mb.is_some() && gnss.capture.is_none();
+    refuse(unused, "gnss.capture_max_mb", "nothing is recorded; add capture = \"FILE\"")?;
+    let is_log = gnss.capture.as_ref().is_some_and(|capture| same_file(capture, &config.log.path));
+    refuse(is_log, "gnss.capture", "this is the log; name another file")
+}
+
 fn check_radio(name: &str, radio: &Radio) -> Result<(), Conflict> {
     let key = |key: &str| format!("radio.{name}{key}");
     let plain = |letter: char| letter.is_ascii_alphanumeric() || "-_".contains(letter);
@@ -93,7 +113,11 @@ fn check_sharing(config: &Config, name: &str, radio: &Radio) -> Result<(), Confl
     let key = format!("radio.{name}.ptt");
     let is_our_port = |port: &Path| ptt.serial_port().is_some_and(|ours| same_file(ours, port));
     refuse(
-        config.gnss.as_ref().is_some_and(|gnss| is_our_port(&gnss.source)),
+        config
+            .gnss
+            .as_ref()
+            .and_then(|gnss| gnss.serial_port())
+            .is_some_and(|port| is_our_port(port)),
         &key,
         "this is the receiver's port, and opening that would key the radio; use another",
     )?;

@@ -18,6 +18,7 @@ use self::error::Source;
 pub(crate) use self::radio::Radio;
 use crate::device::ptt::Wiring;
 use crate::device::receiver::ReceiverSettings;
+use crate::device::timekeeper::ChronySettings;
 use crate::net::mqtt::MqttSettings;
 use crate::station::{self, BeaconSettings, DgpsSettings, RadioId, Role, Site};
 use crate::store::LogSettings;
@@ -37,6 +38,7 @@ pub(crate) struct Config {
     pub(crate) role: Role,
     pub(crate) position: Option<Site>,
     pub(crate) gnss: Option<ReceiverSettings>,
+    pub(crate) chrony: Option<ChronySettings>,
     #[serde(default, rename = "radio")]
     pub(crate) radios: BTreeMap<String, Radio>,
     beacon: Option<BeaconSettings>,
@@ -53,7 +55,8 @@ impl Config {
         let mut config = Self::parse(path, &text)?;
         let folder = path.parent().unwrap_or(Path::new(""));
         let ca_file = config.mqtt.as_mut().and_then(|mqtt| mqtt.ca_file.as_mut());
-        for path in ca_file.into_iter().chain([&mut config.log.path]) {
+        let capture = config.gnss.as_mut().and_then(|gnss| gnss.capture.as_mut());
+        for path in ca_file.into_iter().chain(capture).chain([&mut config.log.path]) {
             *path = folder.join(&*path);
         }
         Ok(config)

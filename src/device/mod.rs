@@ -4,10 +4,30 @@ pub(crate) mod capture;
 pub(crate) mod ptt;
 pub(crate) mod receiver;
 pub(crate) mod sound;
+pub(crate) mod timekeeper;
 pub(crate) mod transmitter;
 pub(crate) mod wav;
 
 use std::io;
+use std::net::{TcpStream, ToSocketAddrs};
+use std::time::Duration;
+
+use crate::wire::endpoint::Endpoint;
+
+const TIMEOUT: Duration = Duration::from_secs(2);
+
+/// Connects to a daemon that stands in for a device. No later call on it waits long.
+fn dial(server: &Endpoint) -> io::Result<TcpStream> {
+    let mut result = Err(io::Error::other("the name has no address"));
+    for address in (server.host.as_str(), server.port).to_socket_addrs()? {
+        result = result.or_else(|_| TcpStream::connect_timeout(&address, TIMEOUT));
+    }
+    let stream = result?;
+    stream.set_nodelay(true)?;
+    stream.set_read_timeout(Some(TIMEOUT))?;
+    stream.set_write_timeout(Some(TIMEOUT))?;
+    Ok(stream)
+}
 
 /// Why a device file would not open or work, and what to do about it.
 fn explain(error: &io::Error, group: &str) -> String {

@@ -1,13 +1,18 @@
 //! Units, positions and time.
 
 pub(crate) mod atmosphere;
+mod ecef;
+pub(crate) mod geoid;
+pub(crate) mod gps_time;
 mod moment;
 mod position;
 mod units;
 mod utc;
 
+pub(crate) use ecef::Ecef;
+pub(crate) use gps_time::TimeOfWeek;
 pub(crate) use moment::Moment;
 pub use position::Position;
 pub use units::{Altitude, Course, Speed};
+pub(crate) use utc::TimeOfDay;
 pub use utc::Utc;
-pub(crate) use utc::{TimeOfDay, TimeOfWeek};

@@ -36,7 +36,7 @@ impl Position {
     /// The course on which the great circle to `other` sets out.
     pub(crate) fn course_to(self, other: Self) -> Option<Course> {
         let (east, north, _) = self.direction_of(other);
-        Course::from_degrees(east.atan2(north).to_degrees())
+        Course::from_velocity(east, north)
     }
 
     /// The unit vector from the Earth's centre to `other`, in our east, north and up.

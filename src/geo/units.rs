@@ -79,6 +79,11 @@ impl Course {
         degrees.is_finite().then(|| Self(degrees.rem_euclid(360.0) % 360.0))
     }
 
+    /// `None` for no motion at all.
+    pub(crate) fn from_velocity(east: f64, north: f64) -> Option<Self> {
+        Self::from_degrees(east.atan2(north).to_degrees()).filter(|_| (east, north) != (0.0, 0.0))
+    }
+
     /// In degrees: at least 0, and under 360.
     pub fn degrees(self) -> f64 {
         self.0

@@ -1,4 +1,4 @@
-//! Civil and GPS time. Both are only data: nothing is scheduled on them.
+//! Civil time. It is only data: nothing is scheduled on it.
 
 use std::fmt;
 use std::ops::Add;
@@ -7,7 +7,6 @@ use std::time::Duration;
 use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta, Timelike};
 
 const DAY_MS: i64 = 86_400_000;
-const WEEK_MS: u32 = 604_800_000;
 
 /// A UTC date and time, to the millisecond. It can hold a leap second.
 ///
@@ -123,7 +122,7 @@ impl TimeOfDay {
         self.0.second() + self.0.nanosecond() / 1_000_000_000
     }
 
-    fn millisecond(self) -> u32 {
+    pub(crate) fn millisecond(self) -> u32 {
         self.0.nanosecond() / 1_000_000 % 1000
     }
 
@@ -141,28 +140,6 @@ impl TimeOfDay {
 impl fmt::Display for TimeOfDay {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:02}:{:02}:{:02}", self.hour(), self.minute(), self.second())
-    }
-}
-
-/// GPS time since midnight between Saturday and Sunday.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct TimeOfWeek {
-    millis: u32,
-}
-
-impl TimeOfWeek {
-    pub(crate) fn from_millis(millis: u32) -> Option<Self> {
-        (millis < WEEK_MS).then_some(Self { millis })
-    }
-
-    pub(crate) fn millis(self) -> u32 {
-        self.millis
-    }
-
-    /// Milliseconds after `earlier`, the short way round the week.
-    pub(crate) fn millis_since(self, earlier: Self) -> i64 {
-        let week = i64::from(WEEK_MS);
-        (i64::from(self.millis) - i64::from(earlier.millis) + week / 2).rem_euclid(week) - week / 2
     }
 }
 
@@ -190,11 +167,5 @@ mod tests {
         let before = new_year.nearest(clock(23, 59, 59));
         assert_eq!(before.to_string(), "2025-12-31T23:59:59.000Z");
         assert_eq!(before.nearest(clock(0, 0, 0)), new_year);
-    }
-
-    #[test]
-    fn the_week_wraps() {
-        let at = |millis| TimeOfWeek::from_millis(millis).unwrap();
-        assert_eq!(at(500).millis_since(at(WEEK_MS - 500)), 1000);
     }
 }

@@ -21,7 +21,7 @@ pub(super) fn sentences(state: &State) -> String {
     let lon = angle(state.position.lon(), 3, ['E', 'W']);
     let (east, north, altitude) = (state.east_mps, state.north_mps, state.altitude_m);
     let knots = Speed::from_mps(east.hypot(north)).map_or(0.0, Speed::knots);
-    let course = Course::from_degrees(east.atan2(north).to_degrees()).map_or(0.0, Course::degrees);
+    let course = Course::from_velocity(east, north).map_or(0.0, Course::degrees);
     sentence(&format!("GNRMC,{time},A,{lat},{lon},{knots:.2},{course:.1},{date},,,A"))
         + &sentence(&format!("GNGGA,{time},{lat},{lon},1,11,0.9,{altitude:.1},M,-21.0,M,,"))
 }

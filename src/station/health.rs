@@ -12,6 +12,9 @@ const DAMAGE_REPORT_PERIOD: Duration = Duration::from_mins(10);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Part {
     Receiver,
+    Airborne,
+    Capture,
+    Chrony,
     Radio(RadioId),
     Log,
     Memory,
@@ -23,6 +26,9 @@ impl Part {
     pub(super) fn name(self, settings: &Settings) -> String {
         match self {
             Self::Receiver => "gnss".into(),
+            Self::Airborne => "gnss.airborne".into(),
+            Self::Capture => "gnss.capture".into(),
+            Self::Chrony => "chrony".into(),
             Self::Radio(radio) => format!("radio.{}", settings.radios[radio.0].name),
             Self::Log => "log".into(),
             Self::Memory => "state".into(),

@@ -6,6 +6,7 @@ mod dgps;
 mod gate;
 mod health;
 mod memory;
+pub(crate) mod receiver;
 mod record;
 mod settings;
 mod snapshot;

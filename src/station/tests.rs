@@ -101,7 +101,7 @@ impl Bench {
         for second in 0..seconds {
             let time = self.utc + self.now.since(Moment::START);
             let (time_of_day, fix) = (Some(time.time_of_day()), fix(second));
-            let epoch = Epoch { time: Some(time), time_of_day, fix, satellites: None };
+            let epoch = Epoch { time: Some(time), time_of_day, fix, ..Epoch::default() };
             self.handle(Input::Receiver(Report::Epoch(epoch)));
             self.wait(1);
         }

@@ -1,5 +1,6 @@
 //! Tries each part once, as `run` would use it, and keys nothing.
 
+use std::cell::RefCell;
 use std::fmt::Display;
 use std::sync::mpsc;
 use std::thread;
@@ -7,14 +8,17 @@ use std::time::{Duration, Instant};
 
 use crate::config::{Config, Radio};
 use crate::device::ptt::{Ptt, Wiring};
-use crate::device::receiver::{self, ReceiverSettings};
+use crate::device::receiver::{Receiver, ReceiverSettings};
 use crate::device::sound::Playback;
+use crate::device::timekeeper::Timekeeper;
 use crate::net::mqtt::{self, MqttSettings};
-use crate::station::{self, Input};
+use crate::station::receiver::AirborneState;
+use crate::station::{self, Input, Role};
 use crate::store::{Lock, Log};
-use crate::wire::gnss::{Mode, Report};
+use crate::wire::gnss::{Epoch, Mode, Report};
 
-const LISTEN: Duration = Duration::from_secs(5);
+const SEARCH_PATIENCE: Duration = Duration::from_secs(30);
+const ANSWER_PATIENCE: Duration = Duration::from_secs(5);
 const CARD_PATIENCE: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,7 +57,7 @@ pub(crate) fn run(config: &Config, mut show: impl FnMut(Finding)) {
         );
     } else {
         match &config.gnss {
-            Some(settings) => note("gnss", gnss(settings)),
+            Some(settings) => gnss(settings, config.role, &mut note),
             None if config.position.is_some() => {
                 note("gnss", (Grade::Ok, "none; [position] is used".into()))
             }
@@ -64,6 +68,10 @@ pub(crate) fn run(config: &Config, mut show: impl FnMut(Finding)) {
         for (name, radio) in &config.radios {
             check_radio(radio, |key, verdict| note(&format!("radio.{name}.{key}"), verdict));
         }
+    }
+    if let Some(settings) = &config.chrony {
+        let listening = format!("{} is listening", settings.socket.display());
+        note("chrony", verdict(Timekeeper::new(settings.clone()).probe().map(|()| listening)));
     }
     let path = config.log.path.display();
     note("log", verdict(Log::probe(&config.log).map(|()| format!("{path} can be written"))));
@@ -98,33 +106,64 @@ fn beacon(config: &Config) -> Verdict {
     (grade, text)
 }
 
-fn gnss(settings: &ReceiverSettings) -> Verdict {
-    let (sender, inputs) = mpsc::sync_channel(16);
-    let (source, settings) = (settings.source.display(), settings.clone());
-    thread::spawn(move || receiver::run(&settings, &|input| sender.send(input).is_ok()));
-    let deadline = Instant::now() + LISTEN;
-    let mut best = (
-        Grade::Failed,
-        format!("{source}: no valid message; check its power, wiring and gnss.baud"),
-    );
-    while let Some(Ok(input)) =
-        deadline.checked_duration_since(Instant::now()).map(|left| inputs.recv_timeout(left))
-    {
-        match input {
-            Input::Health(_, Err(fault)) => return (Grade::Failed, fault),
-            Input::Receiver(Report::Epoch(epoch)) if epoch.fix.is_some() => {
-                return (
-                    Grade::Ok,
-                    format!("{source}: {} fix", Mode::name(epoch.fix.map(|fix| fix.mode))),
-                );
+/// Listens until it knows the make, the fix and the airborne mode, or has waited long enough.
+fn gnss(settings: &ReceiverSettings, role: Role, mut note: impl FnMut(&str, Verdict)) {
+    let mut receiver = Receiver::new(settings.clone(), role);
+    let latest = RefCell::new(None);
+    let keep_epoch = |input| {
+        if let Input::Receiver(Report::Epoch(epoch)) = input {
+            latest.replace(Some(epoch));
+        }
+    };
+    let mut deadline = Instant::now() + SEARCH_PATIENCE;
+    let (found, airborne) = loop {
+        if let Err(error) = receiver.step(&keep_epoch) {
+            return note("gnss", (Grade::Failed, error.to_string()));
+        }
+        let Some(attendant) = receiver.attendant() else { continue };
+        let (finding, airborne) = (attendant.finding(), attendant.airborne());
+        if finding.is_some() {
+            deadline = deadline.min(Instant::now() + ANSWER_PATIENCE);
+        }
+        let has_fix = latest.borrow().as_ref().is_some_and(|epoch| epoch.fix.is_some());
+        let identified = attendant.make().is_some() || attendant.baud().is_none();
+        let settled = !matches!(airborne, Some(AirborneState::Pending | AirborneState::Refused(_)));
+        match finding {
+            Some(Err(fault)) => break (Err(fault.clone()), None),
+            Some(Ok(found)) if (has_fix && identified && settled) || Instant::now() > deadline => {
+                break (Ok(found.clone()), airborne);
             }
-            Input::Receiver(_) => {
-                best = (Grade::Warning, format!("{source}: no fix yet; give it a view of the sky"))
+            None if Instant::now() > deadline => {
+                break (Err("no position comes; check its wiring".into()), None);
             }
             _ => {}
         }
+    };
+    let (grade, text) =
+        found.map_or_else(|fault| (Grade::Failed, fault), |found| sky(&found, latest.take()));
+    note("gnss", (grade, format!("{}: {text}", settings.source)));
+    if let Some(state) = airborne {
+        let grade = match state {
+            AirborneState::Holds(_) => Grade::Ok,
+            AirborneState::Refused(_) => Grade::Failed,
+            _ => Grade::Warning,
+        };
+        note("gnss.airborne", (grade, state.to_string()));
     }
-    best
+}
+
+fn sky(found: &str, epoch: Option<Epoch>) -> Verdict {
+    let Epoch { satellites, fix, .. } = epoch.unwrap_or_default();
+    let satellites =
+        satellites.map_or("satellites unknown".into(), |count| format!("{count} satellites"));
+    match fix {
+        Some(fix) => {
+            (Grade::Ok, format!("{found}, {satellites}, {} fix", Mode::name(Some(fix.mode))))
+        }
+        None => {
+            (Grade::Warning, format!("{found}, {satellites}, no fix; give it a view of the sky"))
+        }
+    }
 }
 
 fn check_radio(radio: &Radio, mut note: impl FnMut(&str, Verdict)) {

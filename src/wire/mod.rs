@@ -2,8 +2,10 @@
 
 pub(crate) mod aprs;
 pub mod ax25;
+pub(crate) mod chrony;
 pub(crate) mod endpoint;
 pub(crate) mod gnss;
 pub(crate) mod rtcm2;
 pub(crate) mod setting;
+pub(crate) mod sniff;
 pub(crate) mod text;

@@ -1,9 +1,14 @@
 //! How values are written in the configuration, for the parts that own settings.
 
+use std::collections::BTreeMap;
 use std::fmt;
+use std::str::FromStr;
 use std::time::Duration;
 
+use chrono::{Datelike, NaiveDate};
 use serde::de::{Deserialize, Deserializer, Error, Visitor};
+
+use crate::geo::Utc;
 
 /// Makes a setting of a type that parses from text, and whose parse errors give the remedy.
 macro_rules! from_text {
@@ -74,6 +79,40 @@ impl Visitor<'_> for IntervalVisitor {
             Ok(seconds) => self.visit_f64(seconds),
             Err(_) => Interval::checked(humantime::parse_duration(text.trim()).ok()),
         }
+    }
+}
+
+/// A day, written `2026-12-01` with or without quotes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Day(pub(crate) Utc);
+
+impl FromStr for Day {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        // Only the day matters, so a time after it is ignored.
+        let date = text.trim().split(['T', ' ']).next().and_then(|date| date.parse().ok());
+        date.filter(|date: &NaiveDate| (1980..=2200).contains(&date.year()))
+            .map(|date| Self(Utc::midnight(date.year(), date.month(), date.day())))
+            .ok_or("write a date from 1980 on, as 2026-12-01")
+    }
+}
+
+impl<'de> Deserialize<'de> for Day {
+    fn deserialize<D: Deserializer<'de>>(value: D) -> Result<Self, D::Error> {
+        #[derive(serde::Deserialize)]
+        #[serde(untagged)]
+        enum Written {
+            Quoted(String),
+            /// TOML hands over a bare date as a table with one entry.
+            Bare(BTreeMap<String, String>),
+        }
+        let text = match Written::deserialize(value) {
+            Ok(Written::Quoted(text)) => Some(text),
+            Ok(Written::Bare(table)) => table.into_values().next(),
+            Err(_) => None,
+        };
+        text.unwrap_or_default().parse().map_err(Error::custom)
     }
 }
 

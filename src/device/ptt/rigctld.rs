@@ -1,14 +1,13 @@
 //! PTT through Hamlib's rig control daemon.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::net::{TcpStream, ToSocketAddrs};
-use std::time::Duration;
+use std::net::TcpStream;
 
 use super::{Error, Line};
+use crate::device::dial;
 use crate::wire::ax25::Escaped;
 use crate::wire::endpoint::Endpoint;
 
-const TIMEOUT: Duration = Duration::from_secs(2);
 const MAX_REPLY_LEN: u64 = 80;
 
 pub(super) struct Rigctld {
@@ -49,18 +48,6 @@ impl Line for Rigctld {
             )),
         }
     }
-}
-
-fn dial(server: &Endpoint) -> io::Result<TcpStream> {
-    let mut result = Err(io::Error::other("the name has no address"));
-    for address in (server.host.as_str(), server.port).to_socket_addrs()? {
-        result = result.or_else(|_| TcpStream::connect_timeout(&address, TIMEOUT));
-    }
-    let stream = result?;
-    stream.set_nodelay(true)?;
-    stream.set_read_timeout(Some(TIMEOUT))?;
-    stream.set_write_timeout(Some(TIMEOUT))?;
-    Ok(stream)
 }
 
 fn unreachable(server: &Endpoint, error: &io::Error) -> Error {

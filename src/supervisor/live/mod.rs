@@ -5,6 +5,7 @@
 
 mod archive;
 mod console;
+mod gnss;
 mod keeper;
 mod outbox;
 mod radios;
@@ -22,9 +23,8 @@ use self::console::Console;
 use self::keeper::Keeper;
 use self::radios::{NotReleased, Radios};
 use self::signals::Signals;
-use self::worker::{Inbox, Worker};
+use self::worker::Inbox;
 use crate::config::Config;
-use crate::device::receiver::{self, ReceiverSettings};
 use crate::geo::{Moment, Utc};
 use crate::station::{Action, Body, Event, Input, Part, Recalled, Station};
 use crate::store::{self, LastUsed, Lock, MemoryFile};
@@ -104,12 +104,7 @@ impl Live {
             let message = format!("`aloft unkey` will need a valid configuration: {error}");
             live.handle(Input::Notice(Event::warning("lines_not_noted", message)));
         }
-        if let Some(settings) = config.gnss.clone() {
-            let listen = |settings: &mut ReceiverSettings, inbox: &Inbox| {
-                receiver::run(settings, &|input| inbox.tell(input));
-            };
-            Worker::spawn("gnss", inbox, settings, listen, drop)?;
-        }
+        gnss::start(config, inbox)?;
         Ok(live)
     }
 

@@ -17,23 +17,16 @@ const POLL: Duration = Duration::from_millis(5);
 pub(super) struct Inbox(pub(super) mpsc::Sender<Input>);
 
 impl Inbox {
-    /// Drops nothing: when it is full, the part waits. False once the station has gone.
-    pub(super) fn tell(&self, mut input: Input) -> bool {
-        loop {
-            match self.0.try_send(input) {
-                Ok(()) => return true,
-                Err(TrySendError::Closed(_)) => return false,
-                Err(TrySendError::Full(returned)) => input = returned,
-            }
+    /// Drops nothing while the station lives: when it is full, the part waits.
+    pub(super) fn tell(&self, mut input: Input) {
+        while let Err(TrySendError::Full(returned)) = self.0.try_send(input) {
+            input = returned;
             thread::sleep(POLL);
         }
     }
 
-    /// For a part that has its own way of learning when to stop.
     pub(super) fn teller(&self) -> impl Fn(Input) {
-        |input| {
-            self.tell(input);
-        }
+        |input| self.tell(input)
     }
 }
 

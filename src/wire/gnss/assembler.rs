@@ -1,8 +1,8 @@
 //! Joins the readings of one instant into an epoch.
 
 use super::calendar::Calendar;
-use super::reading::{Reading, Source, Verdict};
-use super::{Epoch, Fix, Mode, Quality};
+use super::reading::{Reading, Source, TimeScale, Verdict};
+use super::{Epoch, Fix, Mode, Quality, Rollover};
 use crate::geo::TimeOfDay;
 
 /// Some receivers round one instant differently in each sentence. At 25 Hz, epochs are 40 ms apart.
@@ -16,12 +16,22 @@ pub(super) struct Assembler {
     /// The time and sources of an epoch that a pause closed, perhaps too early.
     closed_by_pause: Option<(TimeOfDay, Vec<Source>)>,
     stragglers: u32,
-    pub(super) calendar: Calendar,
+    calendar: Calendar,
 }
 
 impl Assembler {
+    pub(super) fn new(rollover: Rollover) -> Self {
+        Self { calendar: Calendar::new(rollover), ..Self::default() }
+    }
+
+    /// The time of the epoch that is being gathered.
+    pub(super) fn open_instant(&self) -> Option<TimeOfDay> {
+        self.first(|reading| reading.time)
+    }
+
     /// Returns the epoch before, if `reading` starts a new one.
-    pub(super) fn add(&mut self, source: Source, reading: Reading) -> Option<Epoch> {
+    pub(super) fn add(&mut self, source: Source, mut reading: Reading) -> Option<Epoch> {
+        self.calendar.correct(&mut reading);
         // Some receivers stamp ZDA with the time of sending, so it must not split an epoch.
         if source == Source::Zda {
             if let Some((date, time)) = reading.date.zip(reading.time) {
@@ -36,8 +46,8 @@ impl Assembler {
         let finished = if self.starts_epoch(source, &reading) { self.close() } else { None };
         match self.readings.binary_search_by_key(&source, |(source, _)| *source) {
             Err(at) => self.readings.insert(at, (source, reading)),
-            // One sentence for each constellation: the best stands for all.
-            Ok(at) if worth(&reading) > worth(&self.readings[at].1) => {
+            // One for each constellation, or a fuller report after a first: the best stands for all.
+            Ok(at) if worth(&reading) >= worth(&self.readings[at].1) => {
                 self.readings[at].1 = reading
             }
             Ok(_) => {}
@@ -67,11 +77,12 @@ impl Assembler {
     }
 
     fn starts_epoch(&self, source: Source, reading: &Reading) -> bool {
-        match self.first(|reading| reading.time).zip(reading.time) {
-            Some((open, time)) => !same_instant(open, time),
-            None => {
-                reading.verdict.is_some() && self.readings.iter().any(|(seen, _)| *seen == source)
-            }
+        let earlier = self.readings.iter().find(|(seen, _)| *seen == source);
+        match (self.open_instant().zip(reading.time), earlier) {
+            // One sentence rounds alike each time.
+            (Some(_), Some((_, Reading { time: Some(time), .. }))) => reading.time != Some(*time),
+            (Some((open, time)), _) => !same_instant(open, time),
+            (None, earlier) => reading.verdict.is_some() && earlier.is_some(),
         }
     }
 
@@ -85,9 +96,13 @@ impl Assembler {
     fn epoch(&mut self) -> Epoch {
         let fix = self.fix();
         let date = self.first(|reading| reading.date);
-        let time_of_day = self.first(|reading| reading.time);
+        let time_of_day = self.open_instant();
         let time = time_of_day.and_then(|time| self.calendar.resolve(date, time, fix.is_some()));
-        Epoch { time_of_day, time, satellites: self.first(|reading| reading.satellites), fix }
+        let assumed = TimeScale::Gps { lead_s: None };
+        let leap_seconds_assumed =
+            self.readings.iter().any(|(_, reading)| reading.time_scale == assumed);
+        let satellites = self.first(|reading| reading.satellites);
+        Epoch { time_of_day, time, leap_seconds_assumed, satellites, fix }
     }
 
     fn fix(&self) -> Option<Fix> {

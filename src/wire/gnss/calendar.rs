@@ -1,20 +1,58 @@
-//! Gives each time of day its date.
+//! Brings a receiver's dates and times to true UTC, and gives each time of day its date.
 
 use chrono::{NaiveDate, TimeDelta};
 
-use crate::geo::{TimeOfDay, Utc};
+use super::reading::{Reading, TimeScale, Verdict};
+use crate::geo::{TimeOfDay, Utc, gps_time};
 
 /// Two readings this close together come from one running clock.
 const CONTINUOUS: TimeDelta = TimeDelta::seconds(10);
 
+/// What to do about a date that may be out by a multiple of 1024 weeks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Rollover {
+    #[default]
+    Leave,
+    /// Bring it nearest to this date.
+    Near(Utc),
+    /// The same, but never backward, so that a sound receiver stays right as this program ages.
+    ForwardTo(Utc),
+}
+
 #[derive(Default)]
 pub(super) struct Calendar {
+    rollover: Rollover,
     latest: Option<Utc>,
     /// Before its first fix, a receiver's date may be any default.
     had_fix: bool,
 }
 
 impl Calendar {
+    pub(super) fn new(rollover: Rollover) -> Self {
+        Self { rollover, ..Self::default() }
+    }
+
+    /// The rollover comes first, since the leap seconds depend on the true date.
+    pub(super) fn correct(&self, reading: &mut Reading) {
+        let missing = |date: Utc| match self.rollover {
+            Rollover::Leave => TimeDelta::zero(),
+            Rollover::Near(near) => gps_time::missing_eras(date, near),
+            Rollover::ForwardTo(near) => gps_time::missing_eras(date, near).max(TimeDelta::zero()),
+        };
+        if let Some(stated) = reading.utc().filter(|_| self.rollover != Rollover::Leave) {
+            reading.date = stated.date().checked_add_signed(missing(stated));
+        }
+        let TimeScale::Gps { lead_s } = reading.time_scale else { return };
+        // Without a fix the date may be any default, and then our table of leap seconds is no help.
+        let usable =
+            reading.utc().filter(|_| lead_s.is_some() || reading.verdict != Some(Verdict::Void));
+        let utc = usable.map(|gps| {
+            let lead = lead_s.map(|seconds| TimeDelta::seconds(seconds.into()));
+            gps.shifted(-lead.unwrap_or_else(|| gps_time::lead_over_utc(gps)))
+        });
+        (reading.date, reading.time) = (utc.map(Utc::date), utc.map(Utc::time_of_day));
+    }
+
     /// Takes a date from a message that has no position.
     pub(super) fn learn(&mut self, date: NaiveDate, time: TimeOfDay) {
         self.resolve(Some(date), time, false);

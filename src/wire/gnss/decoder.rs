@@ -1,11 +1,13 @@
-//! A receiver's bytes in; epochs and corrections out.
+//! A receiver's bytes in; epochs, corrections and news of the receiver out.
 
 use std::time::Duration;
 
 use super::assembler::Assembler;
-use super::framer::{Framer, Protocol};
-use super::reading::{Malformed, Message};
-use super::{Epoch, nmea, oncore};
+use super::framer::Framer;
+use super::reading::{Malformed, Message, Reading, Source};
+use super::trust::Trust;
+use super::{Epoch, Make, Notice, Protocol, Rollover, casic, gpsd, nmea, oncore, ubx, zodiac};
+use crate::geo::TimeOfDay;
 use crate::wire::rtcm2::{Corrections, MAX_SATELLITES};
 
 /// A silence this long ends an epoch, until the receiver shows that it pauses within one.
@@ -27,24 +29,39 @@ pub(crate) struct Tally {
 
 #[derive(Default)]
 pub(crate) struct Decoder {
+    /// The only protocol whose positions are believed.
+    pinned: Option<Protocol>,
     framer: Framer,
-    nmea: nmea::Parser,
     oncore: oncore::Parser,
+    ubx: ubx::Parser,
+    gpsd: gpsd::Parser,
+    trust: Trust,
     assembler: Assembler,
     corrections: Option<Corrections>,
+    /// Each is held once until it is taken, so there are never more than there are kinds.
+    notices: Vec<Notice>,
     tally: Tally,
 }
 
 impl Decoder {
+    pub(crate) fn new(pinned: Option<Protocol>, rollover: Rollover) -> Self {
+        Self { pinned, assembler: Assembler::new(rollover), ..Self::default() }
+    }
+
     /// Adds to `reports` whatever `bytes` complete.
     pub(crate) fn push(&mut self, bytes: &[u8], reports: &mut Vec<Report>) {
         self.framer.push(bytes);
-        while let Some(parsed) = self.next_message() {
+        while let Some((protocol, bytes)) = self.framer.next_message() {
+            let parsed = match protocol {
+                Protocol::Nmea => nmea::parse(bytes),
+                Protocol::Oncore => self.oncore.parse(bytes),
+                Protocol::Ubx => self.ubx.parse(bytes),
+                Protocol::Zodiac => zodiac::parse(bytes),
+                Protocol::Casic => Ok(casic::parse(bytes)),
+                Protocol::Gpsd => self.gpsd.parse(bytes),
+            };
             match parsed {
-                Ok(message) => {
-                    self.tally.good += 1;
-                    self.take(message, reports);
-                }
+                Ok(message) => self.take(protocol, message, reports),
                 Err(Malformed) => self.tally.damaged += 1,
             }
         }
@@ -59,8 +76,12 @@ impl Decoder {
         reports.extend(self.corrections.take().map(Report::Corrections));
     }
 
-    /// Completes everything at the end of a capture.
+    /// Completes everything at the end of a capture, whose last line may have no ending.
     pub(crate) fn finish(&mut self, reports: &mut Vec<Report>) {
+        self.push(b"\n", reports);
+        if let Some((source, reading)) = self.trust.finish() {
+            self.assemble(source, reading, reports);
+        }
         self.pause(reports);
     }
 
@@ -69,27 +90,58 @@ impl Decoder {
         PAUSE.saturating_mul(self.assembler.stragglers().saturating_add(1)).min(LONGEST_PAUSE)
     }
 
+    /// The time of the epoch that has begun to arrive.
+    pub(crate) fn open_instant(&self) -> Option<TimeOfDay> {
+        self.assembler.open_instant()
+    }
+
+    /// What the receiver has shown of itself since this was last asked, oldest first.
+    pub(crate) fn take_notices(&mut self) -> Vec<Notice> {
+        std::mem::take(&mut self.notices)
+    }
+
     pub(crate) fn tally(&self) -> Tally {
-        Tally { damaged: self.tally.damaged + self.framer.damaged(), ..self.tally }
+        let refused = self.trust.refused();
+        let damaged = self.tally.damaged + self.framer.damaged() + refused;
+        Tally { good: self.tally.good - refused, damaged }
     }
 
-    fn next_message(&mut self) -> Option<Result<Message, Malformed>> {
-        Some(match self.framer.next_message()? {
-            (Protocol::Nmea, bytes) => self.nmea.parse(bytes),
-            (Protocol::Oncore, bytes) => self.oncore.parse(bytes),
-        })
-    }
-
-    fn take(&mut self, message: Message, reports: &mut Vec<Report>) {
+    fn take(&mut self, protocol: Protocol, message: Message, reports: &mut Vec<Report>) {
+        self.tally.good += 1;
+        if let Some(make) = make_of(protocol, &message) {
+            self.notice(Notice::Is(make));
+        }
         match message {
+            Message::Other => return,
+            Message::Notice(notice) => return self.notice(notice),
+            _ if self.pinned.is_some_and(|pinned| pinned != protocol) => {
+                return self.notice(Notice::SpeaksOther(protocol));
+            }
             Message::Reading(source, reading) => {
-                if let Some(epoch) = self.assembler.add(source, reading) {
-                    reports.push(Report::Epoch(epoch));
-                    reports.extend(self.corrections.take().map(Report::Corrections));
+                self.trust.note_checked(source);
+                self.assemble(source, reading, reports);
+            }
+            Message::Unchecked(source, reading) => {
+                for (source, reading) in self.trust.admit(source, reading).into_iter().flatten() {
+                    self.assemble(source, reading, reports);
                 }
             }
             Message::Corrections(part) => reports.extend(self.join(part).map(Report::Corrections)),
-            Message::Other => {}
+        }
+        self.notice(Notice::Speaks(protocol));
+    }
+
+    fn notice(&mut self, notice: Notice) {
+        if self.notices.last() != Some(&notice) {
+            self.notices.retain(|held| *held != notice);
+            self.notices.push(notice);
+        }
+    }
+
+    fn assemble(&mut self, source: Source, reading: Reading, reports: &mut Vec<Report>) {
+        if let Some(epoch) = self.assembler.add(source, reading) {
+            reports.push(Report::Epoch(epoch));
+            reports.extend(self.corrections.take().map(Report::Corrections));
         }
     }
 
@@ -102,6 +154,19 @@ impl Decoder {
         open.satellites.extend(part.satellites);
         open.satellites.truncate(MAX_SATELLITES);
         None
+    }
+}
+
+/// Who alone would send such a message.
+fn make_of(protocol: Protocol, message: &Message) -> Option<Make> {
+    use Source::{Pgrme, Pgrmf, Pgrmv, Pgrmz};
+    match (protocol, message) {
+        (Protocol::Oncore, _) => Some(Make::Oncore),
+        (Protocol::Ubx, _) => Some(Make::Ublox),
+        (Protocol::Zodiac, _) => Some(Make::Zodiac),
+        (Protocol::Casic, _) => Some(Make::Casic),
+        (_, Message::Reading(Pgrme | Pgrmf | Pgrmv | Pgrmz, _)) => Some(Make::Garmin),
+        _ => None,
     }
 }
 

@@ -11,6 +11,8 @@ pub(crate) struct Epoch {
     pub(crate) time_of_day: Option<TimeOfDay>,
     /// Known once the receiver has given a date.
     pub(crate) time: Option<Utc>,
+    /// The receiver did not know the leap seconds, so the time rests on our own table of them.
+    pub(crate) leap_seconds_assumed: bool,
     pub(crate) satellites: Option<u8>,
     /// Only a measured position: never an estimate, a simulation or a leftover.
     pub(crate) fix: Option<Fix>,

@@ -1,12 +1,9 @@
 //! Finds whole messages in a stream that may be split anywhere and have junk between.
 
-use super::{nmea, oncore};
+use super::{Protocol, casic, gpsd, nmea, oncore, ubx, zodiac};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Protocol {
-    Nmea,
-    Oncore,
-}
+/// A longer line is not taken for a comment.
+const MAX_COMMENT_LEN: usize = 4096;
 
 /// What a protocol makes of bytes that begin with its first character.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,11 +16,50 @@ pub(super) enum Scan {
     Junk,
 }
 
+impl Scan {
+    /// For a message that opens with `sync`, in which `len` finds the whole length once it has a
+    /// header of `HEADER` bytes, and `check` tests the whole.
+    pub(super) fn binary<const HEADER: usize>(
+        bytes: &[u8],
+        sync: &[u8],
+        len: impl Fn(&[u8; HEADER]) -> Option<usize>,
+        check: impl Fn(&[u8]) -> bool,
+    ) -> Self {
+        if bytes.iter().zip(sync).any(|(byte, expected)| byte != expected) {
+            return Self::Junk;
+        }
+        let Some(header) = bytes.first_chunk() else { return Self::Incomplete };
+        match len(header).map(|len| bytes.get(..len)) {
+            None => Self::Junk,
+            Some(None) => Self::Incomplete,
+            Some(Some(message)) if check(message) => Self::Whole(message.len()),
+            Some(Some(_)) => Self::Damaged,
+        }
+    }
+}
+
 fn scan(bytes: &[u8]) -> Option<(Protocol, Scan)> {
     match bytes.first()? {
         b'$' => Some((Protocol::Nmea, nmea::scan(bytes))),
         b'@' => Some((Protocol::Oncore, oncore::scan(bytes))),
+        0xb5 => Some((Protocol::Ubx, ubx::scan(bytes))),
+        0xff => Some((Protocol::Zodiac, zodiac::scan(bytes))),
+        b'E' => Some((Protocol::Zodiac, zodiac::scan_prompt(bytes))),
+        0xba => Some((Protocol::Casic, casic::scan(bytes))),
+        b'{' => Some((Protocol::Gpsd, gpsd::scan(bytes))),
         _ => None,
+    }
+}
+
+/// A line that a person has added to a capture, which may quote a sentence that does not count.
+fn scan_comment(bytes: &[u8]) -> Scan {
+    let line = &bytes[..bytes.len().min(MAX_COMMENT_LEN)];
+    match line.iter().position(|&byte| byte < b' ' && byte != b'\t') {
+        Some(end) if b"\r\n".contains(&line[end]) && b" \t#$".contains(&line[1]) => {
+            Scan::Whole(end)
+        }
+        None if line.len() < MAX_COMMENT_LEN => Scan::Incomplete,
+        _ => Scan::Junk,
     }
 }
 
@@ -32,11 +68,14 @@ fn scan(bytes: &[u8]) -> Option<(Protocol, Scan)> {
 pub(super) struct Framer {
     buffer: Vec<u8>,
     start: usize,
+    /// Whether the byte before the buffer's first was anything but a line ending.
+    mid_line: bool,
     damaged: u64,
 }
 
 impl Framer {
     pub(super) fn push(&mut self, bytes: &[u8]) {
+        self.mid_line = !self.starts_line(self.start);
         self.buffer.drain(..self.start);
         self.start = 0;
         self.buffer.extend_from_slice(bytes);
@@ -45,6 +84,14 @@ impl Framer {
     pub(super) fn next_message(&mut self) -> Option<(Protocol, &[u8])> {
         while self.start < self.buffer.len() {
             let at = self.start;
+            if self.buffer[at] == b'#' && self.starts_line(at) {
+                match scan_comment(&self.buffer[at..]) {
+                    Scan::Whole(len) => self.start += len,
+                    Scan::Incomplete => return None,
+                    Scan::Damaged | Scan::Junk => self.start += 1,
+                }
+                continue;
+            }
             match scan(&self.buffer[at..]) {
                 Some((protocol, Scan::Whole(len))) => {
                     self.start += len;
@@ -73,5 +120,9 @@ impl Framer {
 
     pub(super) fn damaged(&self) -> u64 {
         self.damaged
+    }
+
+    fn starts_line(&self, at: usize) -> bool {
+        at.checked_sub(1).map_or(!self.mid_line, |before| b"\r\n".contains(&self.buffer[before]))
     }
 }

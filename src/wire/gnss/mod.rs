@@ -1,16 +1,26 @@
-//! What GNSS receivers say.
+//! What GNSS receivers say, and what they can be told.
 //!
 //! The `framer` finds whole messages in a stream. Each protocol's module turns one into a
 //! `Reading`, and the `assembler` joins the readings of one instant into an [`Epoch`].
 
 mod assembler;
 mod calendar;
+mod casic;
+pub(crate) mod commands;
 mod decoder;
 mod epoch;
 mod framer;
+mod gpsd;
+mod little_endian;
 pub(crate) mod nmea;
+mod notice;
 mod oncore;
 mod reading;
+mod trust;
+mod ubx;
+mod zodiac;
 
+pub(crate) use calendar::Rollover;
 pub(crate) use decoder::{Decoder, Report, Tally};
 pub(crate) use epoch::{Epoch, EpochJson, Fix, Mode, Quality};
+pub(crate) use notice::{Make, Notice, Protocol};

@@ -1,13 +1,13 @@
 //! Motorola Oncore binary: `@@`, two letters, a payload, an XOR checksum, CR LF. Big-endian.
 
-use chrono::NaiveDate;
-
 use super::framer::Scan;
-use super::reading::{Malformed, Message, Reading, Source, Verdict};
-use super::{Mode, Quality};
-use crate::geo::{Altitude, Course, Position, Speed, TimeOfDay, TimeOfWeek};
+use super::reading::{Malformed, Message, Reading, Source, TimeScale, Verdict, civil_time};
+use super::{Make, Mode, Notice, Quality};
+use crate::geo::{Altitude, Course, Position, Speed, TimeOfWeek, geoid};
 use crate::wire::rtcm2::{Correction, Corrections};
 
+/// The application type of @@AB that suits a balloon.
+pub(super) const AIR: u8 = 0;
 const MILLIARCSECONDS_PER_DEGREE: f64 = 3_600_000.0;
 
 /// There is no length field, and payloads can hold CR LF, so only the name gives the length.
@@ -43,42 +43,58 @@ fn checksum(id_and_payload: &[u8]) -> u8 {
     id_and_payload.iter().fold(0, |sum, byte| sum ^ byte)
 }
 
+/// Frames a command: its two letters and its payload.
+pub(super) fn command(body: &[u8]) -> Vec<u8> {
+    [b"@@", body, &[checksum(body)], b"\r\n"].concat()
+}
+
 pub(super) fn scan(bytes: &[u8]) -> Scan {
-    let len = match *bytes {
-        [b'@'] | [b'@', b'@'] | [b'@', b'@', _] => return Scan::Incomplete,
-        [b'@', b'@', first, second, ..] => length_of([first, second]),
-        _ => None,
-    };
-    let Some(len) = len else { return Scan::Junk };
-    match bytes.get(2..len) {
-        None => Scan::Incomplete,
-        Some([body @ .., sum, b'\r', b'\n']) if checksum(body) == *sum => Scan::Whole(len),
-        Some(_) => Scan::Damaged,
-    }
+    let check = |message: &[u8]| matches!(message, [_, _, body @ .., sum, b'\r', b'\n'] if checksum(body) == *sum);
+    Scan::binary(bytes, b"@@", |&[_, _, first, second]| length_of([first, second]), check)
 }
 
 #[derive(Default)]
 pub(super) struct Parser {
     /// @@Ea has one bit for both "acquiring" and "holding position"; only @@At tells which.
     holding: bool,
+    /// From @@Aw.
+    set_to_gps_time: bool,
+    /// From @@Bo. Zero means not yet known, and until then the time is GPS time whatever is set.
+    lead_s: Option<u8>,
 }
 
 impl Parser {
     /// Reads what [`scan`] found whole, so every offset is in range.
     pub(super) fn parse(&mut self, message: &[u8]) -> Result<Message, Malformed> {
-        let reading = match &message[2..4] {
-            b"Ba" => self.older_position(message, 6),
-            b"Ea" => self.older_position(message, 8),
-            b"Ha" => m12_position(message, 47, 129),
-            b"Hb" => m12_position(message, 31, 41),
+        let (reading, time_scale) = match &message[2..4] {
+            b"Ba" => (self.older_position(message, 6)?, self.time_scale()),
+            b"Ea" => (self.older_position(message, 8)?, self.time_scale()),
+            b"Ha" => (m12_position(message, 47, 129)?, m12_time_scale(message[141])),
+            b"Hb" => (m12_position(message, 31, 41)?, self.time_scale()),
             b"Ce" => return corrections(message).map(Message::Corrections),
-            b"At" => {
-                self.holding = message[4] == 1;
-                return Ok(Message::Other);
-            }
-            _ => return Ok(Message::Other),
+            _ => return Ok(self.reply(message)),
         };
-        Ok(Message::Reading(Source::Oncore, reading?))
+        Ok(Message::Reading(Source::Oncore, Reading { time_scale, ..reading }))
+    }
+
+    fn reply(&mut self, message: &[u8]) -> Message {
+        let value = message[4];
+        match &message[2..4] {
+            b"At" => self.holding = value == 1,
+            b"Aw" => self.set_to_gps_time = value == 0,
+            b"Bo" => self.lead_s = Some(value),
+            b"AB" => return Message::Notice(Notice::Airborne(Make::Oncore, value == AIR)),
+            _ => {}
+        }
+        Message::Other
+    }
+
+    fn time_scale(&self) -> TimeScale {
+        if self.set_to_gps_time || self.lead_s == Some(0) {
+            TimeScale::Gps { lead_s: self.lead_s.filter(|&lead| lead != 0) }
+        } else {
+            TimeScale::Utc
+        }
     }
 
     /// @@Ba and @@Ea, which differ only in their number of channels.
@@ -127,30 +143,38 @@ fn m12_position(message: &[u8], velocity: usize, status: usize) -> Result<Readin
     Ok(Reading { satellites: Some(tracked), ..position(message, solution, velocity + 2)? })
 }
 
+fn m12_time_scale(status: u8) -> TimeScale {
+    const UTC_MODE: u8 = 0x80;
+    const LEAD_KNOWN: u8 = 0x40;
+    match (status & UTC_MODE != 0, status & LEAD_KNOWN != 0) {
+        (true, true) => TimeScale::Utc,
+        (_, known) => TimeScale::Gps { lead_s: known.then_some(status & 0x3f) },
+    }
+}
+
 /// What all four position messages share. The heading follows the ground speed at `speed`.
 fn position(
     message: &[u8],
     solution: Option<(Mode, Quality)>,
     speed: usize,
 ) -> Result<Reading, Malformed> {
-    let byte = |at: usize| u32::from(message[at]);
-    let millis = (long(message, 11) as u32).saturating_add(500_000) / 1_000_000;
-    let year = Some(i32::from(word(message, 6))).filter(|year| (1980..=2200).contains(year));
-    let timed = Reading {
-        date: year.and_then(|year| NaiveDate::from_ymd_opt(year, byte(4), byte(5))),
-        time: TimeOfDay::new(byte(8), byte(9), byte(10), millis.min(999)),
-        verdict: Some(Verdict::Void),
-        ..Reading::default()
-    };
+    let [month, day, hour, minute, second] = [4, 5, 8, 9, 10].map(|at| u16::from(message[at]));
+    let time =
+        civil_time([word(message, 6), month, day, hour, minute, second], long(message, 11).into());
+    let timed = Reading { verdict: Some(Verdict::Void), ..Reading::at(time) };
     let Some((mode, quality)) = solution else { return Ok(timed) };
     let degrees = |at| f64::from(long(message, at)) / MILLIARCSECONDS_PER_DEGREE;
-    // Later models leave the height above sea level at zero.
-    let sea_level_cm = Some(long(message, 27)).filter(|&cm| cm != 0);
+    let metres = |at| f64::from(long(message, at)) / 100.0;
+    let position = Position::new(degrees(15), degrees(19)).ok_or(Malformed)?;
     Ok(Reading {
         verdict: Some(Verdict::Good(quality)),
         mode: Some(mode),
-        position: Some(Position::new(degrees(15), degrees(19)).ok_or(Malformed)?),
-        altitude: sea_level_cm.and_then(|cm| Altitude::from_metres(f64::from(cm) / 100.0)),
+        position: Some(position),
+        // Later models give only the height above the ellipsoid, and leave the other at zero.
+        altitude: match long(message, 27) {
+            0 => geoid::above_sea_level(position, metres(23)),
+            _ => Altitude::from_metres(metres(27)),
+        },
         speed: Speed::from_mps(f64::from(word(message, speed)) / 100.0),
         course: Course::from_degrees(f64::from(word(message, speed + 2)) / 10.0),
         ..timed

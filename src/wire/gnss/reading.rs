@@ -2,27 +2,34 @@
 
 use std::time::Duration;
 
-use chrono::NaiveDate;
+use chrono::{NaiveDate, TimeDelta};
 
-use super::{Mode, Quality};
-use crate::geo::{Altitude, Course, Position, Speed, TimeOfDay};
+use super::{Mode, Notice, Quality};
+use crate::geo::{Altitude, Course, Position, Speed, TimeOfDay, Utc};
 use crate::wire::rtcm2::Corrections;
 
 /// What one message means to us.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Message {
     Reading(Source, Reading),
+    /// From a sentence that has no checksum.
+    Unchecked(Source, Reading),
     Corrections(Corrections),
+    Notice(Notice),
     Other,
 }
 
 /// The messages that add to an epoch. Where two give the same value, the earlier here is finer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Source {
+    Gpsd,
+    UbxPvt,
     Oncore,
+    Zodiac,
     Gga,
     Gns,
     Rmc,
+    UbxSol,
     Gll,
     Vtg,
     Gsa,
@@ -31,6 +38,15 @@ pub(super) enum Source {
     Pgrmv,
     Pgrme,
     Zda,
+}
+
+/// What a message's date and time are counted in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum TimeScale {
+    #[default]
+    Utc,
+    /// With its lead over UTC in seconds, if the receiver has learnt that from the satellites.
+    Gps { lead_s: Option<u8> },
 }
 
 /// What a message says of its own position.
@@ -46,6 +62,7 @@ pub(super) enum Verdict {
 pub(super) struct Reading {
     pub(super) time: Option<TimeOfDay>,
     pub(super) date: Option<NaiveDate>,
+    pub(super) time_scale: TimeScale,
     /// Set by each message that has a place for a position.
     pub(super) verdict: Option<Verdict>,
     pub(super) position: Option<Position>,
@@ -58,6 +75,29 @@ pub(super) struct Reading {
     pub(super) hdop: Option<f64>,
     pub(super) error_m: Option<f64>,
     pub(super) correction_age: Option<Duration>,
+}
+
+impl Reading {
+    pub(super) fn utc(&self) -> Option<Utc> {
+        Some(Utc::new(self.date?, self.time?))
+    }
+
+    /// Nothing but a time, if that is known.
+    pub(super) fn at(time: Option<Utc>) -> Self {
+        Self { date: time.map(Utc::date), time: time.map(Utc::time_of_day), ..Self::default() }
+    }
+}
+
+/// A date and time from a binary message's fields; `None` if they make no sense.
+pub(super) fn civil_time(
+    [year, month, day, hour, minute, second]: [u16; 6],
+    nanos: i64,
+) -> Option<Utc> {
+    let date = NaiveDate::from_ymd_opt(year.into(), month.into(), day.into())?;
+    let whole = Utc::new(date, TimeOfDay::new(hour.into(), minute.into(), second.into(), 0)?);
+    let sensible = (1980..=2200).contains(&year) && nanos.abs() <= 1_000_000_000;
+    sensible
+        .then(|| whole.shifted(TimeDelta::milliseconds((nanos + 500_000).div_euclid(1_000_000))))
 }
 
 /// A message whose checksum is good but whose fields are not.

@@ -1,6 +1,7 @@
-use proptest::prelude::*;
+mod properties;
 
 use super::*;
+use crate::geo::Utc;
 use crate::wire::gnss::{Mode, Quality};
 
 const RMC: &str = "GPRMC,120000.00,A,4903.5000,N,07201.7500,W,36.0,88.0,140625,,,A";
@@ -35,14 +36,17 @@ fn times(bodies: &[&str]) -> Vec<String> {
     epochs(bodies).iter().map(|epoch| epoch.time.unwrap().to_string()).collect()
 }
 
-fn oncore(id: &str, len: usize, fields: &[(usize, &[u8])]) -> Vec<u8> {
-    let mut message = vec![0; len - 3];
-    message[..4].copy_from_slice(format!("@@{id}").as_bytes());
-    for (at, bytes) in fields {
-        message[*at..at + bytes.len()].copy_from_slice(bytes);
+fn filled(len: usize, fields: &[(usize, &[u8])]) -> Vec<u8> {
+    let mut bytes = vec![0; len];
+    for (at, field) in fields {
+        bytes[*at..at + field.len()].copy_from_slice(field);
     }
-    message.extend([message[2..].iter().fold(0, |sum, byte| sum ^ byte), b'\r', b'\n']);
-    message
+    bytes
+}
+
+/// Offsets count from the `@@`, as the manual's do.
+fn oncore(id: &str, len: usize, fields: &[(usize, &[u8])]) -> Vec<u8> {
+    oncore::command(&[id.as_bytes(), &filled(len - 3, fields)[4..]].concat())
 }
 
 /// 2025-06-14 12:00:10 at 45 N, 90 W and 1000 m, with CR LF inside the payload.
@@ -212,18 +216,179 @@ fn a_truncated_message_does_not_hide_the_one_behind_it() {
     assert_eq!(epochs_of(&[b"@@Cj", &sentences(&[RMC])[..]].concat()).len(), 1);
 }
 
-proptest! {
-    #![proptest_config(crate::seeded())]
+fn ubx(id: [u8; 2], len: usize, fields: &[(usize, &[u8])]) -> Vec<u8> {
+    ubx::command(id, &filled(len, fields))
+}
 
-    #[test]
-    fn any_field_under_a_good_checksum_is_survived(
-        body in prop::sample::select(vec![RMC, GGA]),
-        at in 1..13usize,
-        text in "[-+.0-9A-Za-z ]{0,24}",
-    ) {
-        let mut fields: Vec<_> = body.split(',').collect();
-        fields[at] = &text;
-        let (reports, tally) = decode(&[&sentences(&[&fields.join(",")])]);
-        prop_assert_eq!(reports.len() as u64 + tally.damaged, 1);
+/// 2025-06-14, a tenth of a millisecond before 12:00 and `second`, at 45 N and 90 W.
+fn ubx_position(second: u8) -> Vec<u8> {
+    let fields: [(usize, &[u8]); 7] = [
+        (4, &[0xe9, 0x07, 6, 14, 12, 0, second, 0x07]),
+        (16, &(-100_000i32).to_le_bytes()),
+        (20, &[3, 1, 0, 9]),
+        (24, &(-900_000_000i32).to_le_bytes()),
+        (28, &450_000_000i32.to_le_bytes()),
+        (36, &1_000_000i32.to_le_bytes()),
+        (56, &(-5000i32).to_le_bytes()),
+    ];
+    ubx(ubx::NAV_PVT, 92, &fields)
+}
+
+/// The same, from message 1000.
+fn zodiac_position(second: u8) -> Vec<u8> {
+    let fields: [(usize, &[u8]); 4] = [
+        (26, &[14, 0, 6, 0, 0xe9, 0x07, 12, 0, 0, 0, second]),
+        (42, &78_539_816i32.to_le_bytes()),
+        (46, &(-157_079_633i32).to_le_bytes()),
+        (50, &[0x20, 0x7a, 0x01, 0x00, 0x80, 0xf3]),
+    ];
+    let summed = |block: Vec<u8>| {
+        let sum =
+            block.chunks(2).fold(0u16, |sum, w| sum.wrapping_sub(u16::from_le_bytes([w[0], w[1]])));
+        [block, sum.to_le_bytes().into()].concat()
+    };
+    [summed(vec![0xff, 0x81, 0xe8, 0x03, 49, 0, 0, 0]), summed(filled(98, &fields))].concat()
+}
+
+/// The same fix at 12:00 and `second`, in one of four protocols.
+fn same_fix(protocol: u8, second: u8) -> Vec<u8> {
+    let rmc = format!("GPRMC,1200{second:02},A,4500.0,N,09000.0,W,0,0,140625,,");
+    match protocol % 4 {
+        0 => sentences(&[&rmc]),
+        1 => oncore_position("Ea", 76, &[(10, &[second]), (72, &[0x20])]),
+        2 => ubx_position(second),
+        _ => zodiac_position(second),
     }
+}
+
+/// The second of an epoch, which must be one that [`same_fix`] made.
+fn true_second(report: &Report) -> u8 {
+    let Report::Epoch(Epoch { time: Some(time), fix: Some(fix), .. }) = report else {
+        panic!("{report:?}")
+    };
+    let error = (fix.position.lat() - 45.0).abs() + (fix.position.lon() + 90.0).abs();
+    assert!(
+        error < 1e-6 && fix.altitude.is_none_or(|altitude| altitude.metres() == 1000.0),
+        "{fix:?}"
+    );
+    let second = time.time_of_day().second();
+    assert_eq!(time.to_string(), format!("2025-06-14T12:00:{second:02}.000Z"));
+    second as u8
+}
+
+#[test]
+fn two_protocols_for_one_instant_make_one_epoch_unless_one_is_pinned() {
+    let bytes = [same_fix(0, 7), same_fix(2, 7)].concat();
+    let both = epochs_of(&bytes);
+    assert_eq!((both.len(), both[0].fix.as_ref().unwrap().climb_mps), (1, Some(5.0)));
+
+    let (mut decoder, mut reports) =
+        (Decoder::new(Some(Protocol::Nmea), Rollover::Leave), Vec::new());
+    decoder.push(&bytes, &mut reports);
+    decoder.finish(&mut reports);
+    assert!(matches!(&reports[..], [Report::Epoch(Epoch { satellites: None, .. })]));
+    assert!(decoder.take_notices().contains(&Notice::SpeaksOther(Protocol::Ubx)));
+}
+
+#[test]
+fn a_date_is_repaired_only_when_asked_and_a_live_one_only_forward() {
+    let date = |rollover, ddmmyy| {
+        let (mut decoder, mut reports) = (Decoder::new(None, rollover), Vec::new());
+        decoder.push(&sentences(&[&RMC.replace("140625", ddmmyy)]), &mut reports);
+        decoder.finish(&mut reports);
+        let [Report::Epoch(epoch)] = &reports[..] else { panic!("{reports:?}") };
+        epoch.time.unwrap().date().to_string()
+    };
+    let today = Utc::midnight(2026, 12, 1);
+    assert_eq!(date(Rollover::Leave, "220300"), "2000-03-22");
+    assert_eq!(date(Rollover::ForwardTo(today), "220300"), "2019-11-06");
+    assert_eq!(date(Rollover::ForwardTo(today), "060180"), "2019-04-07");
+    assert_eq!(date(Rollover::ForwardTo(today), "010145"), "2045-01-01");
+    assert_eq!(date(Rollover::Near(Utc::midnight(2000, 1, 1)), "061119"), "2000-03-22");
+}
+
+#[test]
+fn an_oncore_on_gps_time_is_brought_to_utc() {
+    let ea = oncore_position("Ea", 76, &[(72, &[0x20])]);
+    let ha = |status| oncore_position("Ha", 154, &[(129, &[0xe0]), (141, &[status])]);
+    let reply = |id, value| oncore(id, 8, &[(4, &[value])]);
+    let cases = [
+        ([reply("Bo", 18), ea.clone()].concat(), "12:00:10", false),
+        ([reply("Bo", 0), ea.clone()].concat(), "11:59:52", true),
+        ([reply("Bo", 19), reply("Aw", 0), ea].concat(), "11:59:51", false),
+        (ha(0x80), "11:59:52", true),
+        (ha(0x40 | 19), "11:59:51", false),
+    ];
+    for (bytes, utc, assumed) in cases {
+        let epoch = &epochs_of(&bytes)[0];
+        assert_eq!(
+            (epoch.time_of_day.unwrap().to_string().as_str(), epoch.leap_seconds_assumed),
+            (utc, assumed)
+        );
+    }
+    let lost = [reply("Bo", 0), oncore_position("Ea", 76, &[])].concat();
+    assert_eq!(epochs_of(&lost)[0].time, None);
+}
+
+#[test]
+fn an_ellipsoid_height_is_brought_to_sea_level() {
+    let epoch = &epochs_of(&oncore_position("Ea", 76, &[(27, &[0; 4]), (72, &[0x20])]))[0];
+    // In Wisconsin the sea would lie 34 m below the ellipsoid.
+    assert!((epoch.fix.as_ref().unwrap().altitude.unwrap().metres() - 1002.0).abs() < 1.5);
+}
+
+#[test]
+fn a_receiver_at_10_hz_gives_ten_epochs_a_second() {
+    let at = |tenth| [GGA, RMC].map(|body| body.replace("120000.00", &format!("120000.{tenth}")));
+    let bodies: Vec<_> = (0..10).flat_map(at).collect();
+    let found = times(&bodies.iter().map(String::as_str).collect::<Vec<_>>());
+    assert_eq!((found.len(), found[9].as_str()), (10, "2025-06-14T12:00:00.900Z"));
+}
+
+#[test]
+fn a_date_that_turns_a_second_late_is_no_step_back() {
+    let found = times(&[&RMC.replace("120000", "235959"), &RMC.replace("120000", "000000")]);
+    assert_eq!(found[1], "2025-06-15T00:00:00.000Z");
+}
+
+#[test]
+fn no_checksum_is_believed_only_from_a_source_that_sends_none() {
+    let at = |body: &str, second: u8| body.replace("120000", &format!("12000{second}"));
+    let bare = |body: &str, second| format!("${}\n", at(body, second));
+    let checked = |body: &str, second| nmea::sentence(&at(body, second));
+    let altitudes = |text: String| -> Vec<bool> {
+        epochs_of(text.as_bytes())
+            .iter()
+            .map(|epoch| epoch.fix.as_ref().unwrap().altitude.is_some())
+            .collect()
+    };
+    assert_eq!(altitudes(bare(GGA, 0) + bare(GGA, 1).trim()), [true, true]);
+    assert_eq!(altitudes(bare(GGA, 0)), [true]);
+    assert_eq!(altitudes(bare(GGA, 0) + &bare(&GGA[..55], 1)), [true], "cut short");
+    assert_eq!(altitudes(bare(GGA, 0) + &checked(RMC, 1) + &bare(RMC, 2)), [false]);
+    assert_eq!(
+        altitudes(checked(GGA, 0) + &(1..9).map(|s| bare(GGA, s)).collect::<String>()),
+        [true]
+    );
+    let only_rmc_checked = (0..4).map(|second| checked(RMC, second) + &bare(GGA, second)).collect();
+    assert_eq!(altitudes(only_rmc_checked), [false, false, true, true]);
+}
+
+#[test]
+fn a_sentence_quoted_in_a_comment_does_not_count() {
+    assert_eq!(epochs_of(format!("# like {}", nmea::sentence(RMC)).as_bytes()), []);
+}
+
+#[test]
+fn gpsd_reports_of_one_instant_make_one_epoch() {
+    let report = |more: &str| {
+        format!(
+            r#"{{"class":"TPV","time":"2025-06-14T12:00:07.000Z","lat":45.0,"lon":-90.0,{more}}}"#
+        ) + "\r\n"
+    };
+    let text = report(r#""mode":2"#) + &report(r#""mode":3,"altMSL":1000.0,"altHAE":966.0"#);
+    let (reports, _) = decode(&[text.as_bytes()]);
+    assert_eq!(reports.iter().map(true_second).collect::<Vec<_>>(), [7]);
+    assert!(epochs_of(text.as_bytes())[0].fix.as_ref().unwrap().measured_altitude().is_some());
+    assert_eq!(epochs_of(report(r#""mode":3,"status":8"#).as_bytes())[0].fix, None);
 }

@@ -9,34 +9,44 @@ use crate::wire::gnss::reading::Malformed;
 const MAX_FIELDS: usize = 24;
 /// Two-digit years run from the start of GPS.
 const FIRST_YEAR: u32 = 1980;
+/// Decimals beyond the ninth are dropped: in minutes of arc, that is 2 µm.
+const POWERS_OF_TEN: [f64; 10] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
 
 pub(super) type Field<T> = Result<Option<T>, Malformed>;
 
 /// Numbered as the standard does: the address is field 0.
 pub(super) struct Fields<'a> {
-    fields: [&'a str; MAX_FIELDS],
+    body: &'a [u8],
+    /// Where each field ends, after a first entry that stands just before the body.
+    ends: [u16; MAX_FIELDS + 2],
     count: usize,
 }
 
 impl<'a> Fields<'a> {
-    pub(super) fn new(body: &'a str) -> Self {
-        let mut fields = [""; MAX_FIELDS];
-        let (mut count, mut start) = (0, 0);
-        let commas = body.bytes().enumerate().filter(|&(_, byte)| byte == b',').map(|(at, _)| at);
-        for end in commas.chain([body.len()]).take(MAX_FIELDS) {
-            fields[count] = body[start..end].trim_ascii();
-            (count, start) = (count + 1, end + 1);
+    pub(super) fn new(body: &'a [u8]) -> Self {
+        let mut ends = [0; MAX_FIELDS + 2];
+        let mut count = 0;
+        // Without a branch, since commas fall where no processor can predict them.
+        for (after, &byte) in (1..).zip(body) {
+            ends[count + 1] = after;
+            count = (count + usize::from(byte == b',')).min(MAX_FIELDS);
         }
-        Self { fields, count }
+        ends[count + 1] = body.len() as u16 + 1;
+        Self { body, ends, count }
     }
 
     /// Not counting the address.
     pub(super) fn count(&self) -> usize {
-        self.count - 1
+        self.count
     }
 
-    pub(super) fn text(&self, at: usize) -> &'a str {
-        self.fields[at]
+    pub(super) fn text(&self, at: usize) -> &'a [u8] {
+        let span = usize::from(self.ends[at])..usize::from(self.ends[at + 1]).saturating_sub(1);
+        self.body.get(span).unwrap_or_default().trim_ascii()
+    }
+
+    pub(super) fn has(&self, at: usize) -> bool {
+        !self.text(at).is_empty()
     }
 
     pub(super) fn number(&self, at: usize) -> Field<f64> {
@@ -44,7 +54,7 @@ impl<'a> Fields<'a> {
     }
 
     pub(super) fn whole(&self, at: usize) -> Field<u32> {
-        self.read(at, |text| text.parse().ok())
+        self.read(at, digits)
     }
 
     /// `hhmmss`, with any number of decimals.
@@ -52,10 +62,15 @@ impl<'a> Fields<'a> {
         self.read(at, |text| {
             let (whole, fraction) = text.split_at_checked(6)?;
             let [hour, minute, second] = digit_pairs(whole)?;
-            let fraction = if fraction.is_empty() { "" } else { fraction.strip_prefix('.')? };
-            let mut digits = fraction.chars().chain(['0'; 3]).take(3);
-            let millis = digits.try_fold(0, |sum, digit| Some(sum * 10 + digit.to_digit(10)?))?;
-            TimeOfDay::new(hour, minute, second, millis)
+            let fraction =
+                if fraction.is_empty() { fraction } else { fraction.strip_prefix(b".")? };
+            let fraction = &fraction[..fraction.len().min(3)];
+            TimeOfDay::new(
+                hour,
+                minute,
+                second,
+                digits(fraction)? * [0, 100, 10, 1][fraction.len()],
+            )
         })
     }
 
@@ -69,42 +84,59 @@ impl<'a> Fields<'a> {
 
     /// Four fields: `ddmm.mm`, N or S, `dddmm.mm`, E or W.
     pub(super) fn position(&self, at: usize) -> Field<Position> {
-        match (self.angle(at, "N", "S")?, self.angle(at + 2, "E", "W")?) {
+        match (self.angle(at, b'N', b'S')?, self.angle(at + 2, b'E', b'W')?) {
             (Some(lat), Some(lon)) => Position::new(lat, lon).map(Some).ok_or(Malformed),
             (None, None) => Ok(None),
             _ => Err(Malformed),
         }
     }
 
-    fn angle(&self, at: usize, positive: &str, negative: &str) -> Field<f64> {
+    fn angle(&self, at: usize, positive: u8, negative: u8) -> Field<f64> {
         self.read(at, |text| {
-            let value = decimal(text).filter(|value| *value >= 0.0)?;
-            let degrees = (value / 100.0).floor();
+            let value = unsigned(text)?;
+            let degrees = f64::from(value as u32 / 100);
             let minutes = Some(value - degrees * 100.0).filter(|minutes| *minutes <= 60.0)?;
-            match self.text(at + 1) {
-                side if side == positive => Some(degrees + minutes / 60.0),
-                side if side == negative => Some(-degrees - minutes / 60.0),
+            match *self.text(at + 1) {
+                [side] if side == positive => Some(degrees + minutes / 60.0),
+                [side] if side == negative => Some(-degrees - minutes / 60.0),
                 _ => None,
             }
         })
     }
 
-    fn read<T>(&self, at: usize, parse: impl FnOnce(&str) -> Option<T>) -> Field<T> {
+    fn read<T>(&self, at: usize, parse: impl FnOnce(&[u8]) -> Option<T>) -> Field<T> {
         match self.text(at) {
-            "" => Ok(None),
+            b"" => Ok(None),
             text => parse(text).map(Some).ok_or(Malformed),
         }
     }
 }
 
 /// Digits with a sign and a point, and none of `inf`, `NaN` or `1e9`.
-fn decimal(text: &str) -> Option<f64> {
-    let plain = text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'.' | b'-' | b'+'));
-    text.parse().ok().filter(|value: &f64| plain && value.abs() < 1e9)
+fn decimal(text: &[u8]) -> Option<f64> {
+    match text {
+        [b'-', rest @ ..] => unsigned(rest).map(|value| 0.0 - value),
+        [b'+', rest @ ..] | rest => unsigned(rest),
+    }
 }
 
-fn digit_pairs(text: &str) -> Option<[u32; 3]> {
-    let digits = text.len() == 6 && text.bytes().all(|byte| byte.is_ascii_digit());
-    let number: u32 = text.parse().ok().filter(|_| digits)?;
+fn unsigned(text: &[u8]) -> Option<f64> {
+    let point = text.iter().position(|&byte| byte == b'.').unwrap_or(text.len());
+    let (whole, fraction) = (&text[..point], text.get(point + 1..).unwrap_or_default());
+    let (fraction, beyond) = fraction.split_at(fraction.len().min(POWERS_OF_TEN.len() - 1));
+    let scale = POWERS_OF_TEN[fraction.len()];
+    let sound = whole.len() + fraction.len() > 0 && beyond.iter().all(u8::is_ascii_digit);
+    sound.then_some((f64::from(digits(whole)?) * scale + f64::from(digits(fraction)?)) / scale)
+}
+
+/// Up to nine; none is zero.
+fn digits(text: &[u8]) -> Option<u32> {
+    let append =
+        |sum: u32, byte: &u8| byte.is_ascii_digit().then(|| sum * 10 + u32::from(byte - b'0'));
+    if text.len() > 9 { None } else { text.iter().try_fold(0, append) }
+}
+
+fn digit_pairs(text: &[u8]) -> Option<[u32; 3]> {
+    let number = digits(text).filter(|_| text.len() == 6)?;
     Some([number / 10_000, number / 100 % 100, number % 100])
 }

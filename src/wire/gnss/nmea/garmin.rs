@@ -32,11 +32,9 @@ pub(super) fn pgrmf(fields: &Fields<'_>) -> Result<Reading, Malformed> {
 /// Velocity east, north and up.
 pub(super) fn pgrmv(fields: &Fields<'_>) -> Result<Reading, Malformed> {
     let level = fields.number(1)?.zip(fields.number(2)?);
-    let moving = level.filter(|&velocity| velocity != (0.0, 0.0));
     Ok(Reading {
         speed: level.and_then(|(east, north)| Speed::from_mps(east.hypot(north))),
-        course: moving
-            .and_then(|(east, north)| Course::from_degrees(east.atan2(north).to_degrees())),
+        course: level.and_then(|(east, north)| Course::from_velocity(east, north)),
         climb_mps: fields.number(3)?,
         ..Reading::default()
     })

@@ -2,6 +2,7 @@
 
 mod fields;
 mod garmin;
+mod replies;
 mod standard;
 
 use self::fields::Fields;
@@ -35,8 +36,19 @@ pub(super) fn scan(bytes: &[u8]) -> Scan {
             }
             _ => Scan::Damaged,
         },
+        [b'\r' | b'\n', ..] if is_complete(body) => Scan::Whole(body.len() + 1),
+        [b'\r' | b'\n', ..] if layout(&body[..body.len().min(5)]).is_none() => Scan::Junk,
         _ => Scan::Damaged,
     }
+}
+
+/// With no checksum, only its number of fields shows that a sentence was not cut short.
+fn is_complete(body: &[u8]) -> bool {
+    let mut fields = body.split(|&byte| byte == b',');
+    let layout = fields.next().and_then(layout);
+    layout.is_some_and(|layout| {
+        (layout.usual_fields..=layout.usual_fields + 4).contains(&fields.count())
+    })
 }
 
 fn has_address(body: &[u8]) -> bool {
@@ -44,42 +56,55 @@ fn has_address(body: &[u8]) -> bool {
     body.iter().take_while(in_address).count() >= MIN_ADDRESS_LEN
 }
 
-type Read = fn(&Fields<'_>) -> Result<Reading, Malformed>;
-
-/// The sentence's source, the fewest fields that it has in any version, and its reader.
-fn reader(address: &str) -> Option<(Source, usize, Read)> {
-    Some(match address.as_bytes() {
-        b"PGRME" => (Source::Pgrme, 2, garmin::pgrme),
-        b"PGRMF" => (Source::Pgrmf, 13, garmin::pgrmf),
-        b"PGRMV" => (Source::Pgrmv, 3, garmin::pgrmv),
-        b"PGRMZ" => (Source::Pgrmz, 2, garmin::pgrmz),
-        // `P` opens a maker's own sentence: PGRMC is no RMC.
-        [b'P', ..] => return None,
-        [_, _, b'G', b'G', b'A'] => (Source::Gga, 10, standard::gga),
-        [_, _, b'G', b'L', b'L'] => (Source::Gll, 4, standard::gll),
-        [_, _, b'G', b'N', b'S'] => (Source::Gns, 10, standard::gns),
-        [_, _, b'G', b'S', b'A'] => (Source::Gsa, 2, standard::gsa),
-        [_, _, b'R', b'M', b'C'] => (Source::Rmc, 9, standard::rmc),
-        [_, _, b'V', b'T', b'G'] => (Source::Vtg, 4, standard::vtg),
-        [_, _, b'Z', b'D', b'A'] => (Source::Zda, 4, standard::zda),
-        _ => return None,
-    })
+struct Layout {
+    source: Source,
+    /// The fewest that we can read it from.
+    fewest_fields: usize,
+    /// What the oldest version of the standard gives it.
+    usual_fields: usize,
+    read: fn(&Fields<'_>) -> Result<Reading, Malformed>,
 }
 
-#[derive(Default)]
-pub(super) struct Parser {}
-
-impl Parser {
-    /// Reads what [`scan`] found whole.
-    pub(super) fn parse(&mut self, sentence: &[u8]) -> Result<Message, Malformed> {
-        let text = str::from_utf8(&sentence[1..]).map_err(|_| Malformed)?;
-        let body = text.split_once('*').map_or(text, |(body, _)| body);
-        let address = body.split_once(',').map_or(body, |(address, _)| address);
-        let Some((source, fewest, read)) = reader(address) else { return Ok(Message::Other) };
-        let fields = Fields::new(body);
-        if fields.count() < fewest {
-            return Err(Malformed);
-        }
-        Ok(Message::Reading(source, read(&fields)?))
+fn layout(address: &[u8]) -> Option<Layout> {
+    let layout = |source, fewest_fields, usual_fields, read| {
+        Some(Layout { source, fewest_fields, usual_fields, read })
+    };
+    match address {
+        b"PGRME" => layout(Source::Pgrme, 2, 6, garmin::pgrme),
+        b"PGRMF" => layout(Source::Pgrmf, 13, 15, garmin::pgrmf),
+        b"PGRMV" => layout(Source::Pgrmv, 3, 3, garmin::pgrmv),
+        b"PGRMZ" => layout(Source::Pgrmz, 2, 3, garmin::pgrmz),
+        // `P` opens a maker's own sentence: PGRMC is no RMC.
+        [b'P', ..] => None,
+        [_, _, b'G', b'G', b'A'] => layout(Source::Gga, 10, 14, standard::gga),
+        [_, _, b'G', b'L', b'L'] => layout(Source::Gll, 4, 4, standard::gll),
+        [_, _, b'G', b'N', b'S'] => layout(Source::Gns, 10, 12, standard::gns),
+        [_, _, b'G', b'S', b'A'] => layout(Source::Gsa, 2, 17, standard::gsa),
+        [_, _, b'R', b'M', b'C'] => layout(Source::Rmc, 9, 11, standard::rmc),
+        [_, _, b'V', b'T', b'G'] => layout(Source::Vtg, 4, 5, standard::vtg),
+        [_, _, b'Z', b'D', b'A'] => layout(Source::Zda, 4, 6, standard::zda),
+        _ => None,
     }
+}
+
+/// Reads what [`scan`] found whole.
+pub(super) fn parse(sentence: &[u8]) -> Result<Message, Malformed> {
+    let (body, checked) = match sentence {
+        [_, body @ .., b'*', _, _] => (body, true),
+        _ => (&sentence[1..], false),
+    };
+    let address = body.split(|&byte| byte == b',').next().unwrap_or_default();
+    let Some(Layout { source, fewest_fields, read, .. }) = layout(address) else {
+        return Ok(replies::parse(body).map_or(Message::Other, Message::Notice));
+    };
+    let fields = Fields::new(body);
+    if fields.count() < fewest_fields {
+        return Err(Malformed);
+    }
+    let reading = read(&fields)?;
+    Ok(if checked {
+        Message::Reading(source, reading)
+    } else {
+        Message::Unchecked(source, reading)
+    })
 }

@@ -31,7 +31,7 @@ pub(super) fn gga(fields: &Fields<'_>) -> Result<Reading, Malformed> {
         // 6 is dead reckoning and 8 a simulation.
         Some(_) => Verdict::Void,
     };
-    let unit = if fields.text(10).eq_ignore_ascii_case("f") {
+    let unit = if fields.text(10).eq_ignore_ascii_case(b"f") {
         Altitude::from_feet
     } else {
         Altitude::from_metres
@@ -45,7 +45,7 @@ pub(super) fn gga(fields: &Fields<'_>) -> Result<Reading, Malformed> {
 
 pub(super) fn gns(fields: &Fields<'_>) -> Result<Reading, Malformed> {
     // A letter for each constellation.
-    let best = fields.text(6).bytes().filter_map(quality_of).max();
+    let best = fields.text(6).iter().copied().filter_map(quality_of).max();
     Ok(Reading {
         altitude: fields.number(9)?.and_then(Altitude::from_metres),
         correction_age: seconds(fields, 11),
@@ -66,14 +66,17 @@ fn solution(fields: &Fields<'_>, verdict: Verdict) -> Result<Reading, Malformed>
 /// The oldest GLL has neither time nor status.
 pub(super) fn gll(fields: &Fields<'_>) -> Result<Reading, Malformed> {
     let verdict = match fields.text(6) {
-        "" => Verdict::Unstated,
+        b"" => Verdict::Unstated,
         status => status_and_mode(status, fields.text(7)),
     };
     Ok(Reading { time: fields.time(5)?, ..located(verdict, fields.position(1))? })
 }
 
 pub(super) fn gsa(fields: &Fields<'_>) -> Result<Reading, Malformed> {
+    // Some Quectel firmware says 2D for ever, which no receiver chooses with this many satellites.
+    let is_ample = || fields.text(1) == b"A" && (3..15).filter(|&at| fields.has(at)).count() >= 6;
     let mode = match fields.whole(2)? {
+        Some(2) if is_ample() => None,
         Some(2) => Some(Mode::TwoD),
         Some(3) => Some(Mode::ThreeD),
         _ => None,
@@ -109,11 +112,11 @@ pub(super) fn located(verdict: Verdict, position: Field<Position>) -> Result<Rea
 }
 
 /// NMEA 2.3 added the mode letter, which can void a sentence whose status is good.
-fn status_and_mode(status: &str, mode: &str) -> Verdict {
-    match (status, mode.bytes().next()) {
-        ("A" | "D", Some(letter)) => quality_of(letter).map_or(Verdict::Void, Verdict::Good),
-        ("A", None) => Verdict::Good(Quality::Autonomous),
-        ("D", None) => Verdict::Good(Quality::Differential),
+fn status_and_mode(status: &[u8], mode: &[u8]) -> Verdict {
+    match (status, mode.first().copied()) {
+        (b"A" | b"D", Some(letter)) => quality_of(letter).map_or(Verdict::Void, Verdict::Good),
+        (b"A", None) => Verdict::Good(Quality::Autonomous),
+        (b"D", None) => Verdict::Good(Quality::Differential),
         _ => Verdict::Void,
     }
 }

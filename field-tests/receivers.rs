@@ -1,0 +1,151 @@
+//! Each family of receiver is found, set up, reset in flight, and set up again.
+
+use std::fs;
+use std::thread;
+
+use crate::rig::nmea::{self, HOME};
+use crate::rig::pty::Talker;
+use crate::rig::receiver::{Family, HIGH, Receiver};
+use crate::rig::{Desk, json_lines, strings, wait_for};
+
+const RECEIVER: &str = "[gnss]\nsource = 'gps'\n";
+
+fn wait_for_fresh_fixes(desk: &Desk) {
+    let before = desk.logged("fix").len();
+    wait_for("fixes", || desk.logged("fix").len() >= before + 3);
+    let fix = desk.logged("fix").pop().unwrap();
+    assert!(
+        (fix["lat"].as_f64().unwrap() - HIGH.lat).abs() < 1e-5 && fix["alt_m"] == HIGH.alt_m,
+        "{fix}"
+    );
+    assert!(fix["time"].as_str().unwrap().starts_with("2025-06-14T12:0"), "{fix}");
+}
+
+fn flies(family: Family, baud: u32, more: &str, found: &str, has_airborne_mode: bool) {
+    let desk = Desk::new();
+    desk.configure("balloon", &format!("{RECEIVER}{more}"));
+    let receiver = Receiver::plug(&desk.path("gps"), family, baud);
+    let mut station = desk.station();
+    for _ in ["on the pad", "after a reset"] {
+        wait_for(found, || {
+            let memory = receiver.memory();
+            if has_airborne_mode { memory.airborne } else { memory.asked }
+        });
+        wait_for_fresh_fixes(&desk);
+        receiver.reset();
+    }
+    station.wait_for(found);
+    let said = |event| strings(&desk.logged(event), "part").contains(&"gnss.airborne".into());
+    wait_for("word of airborne mode", || said(if has_airborne_mode { "ready" } else { "fault" }));
+    station.stop();
+
+    let report = desk.run("aloft check --config aloft.toml").ok();
+    assert!(report.contains(&format!("gps: {found}, 9 satellites, 3d fix")), "{report}");
+    assert_eq!(report.contains("airborne mode is confirmed"), has_airborne_mode, "{report}");
+}
+
+#[test]
+fn every_family_flies() {
+    use Family::*;
+    let families = [
+        (Ublox8, 9600, "", "u-blox, NMEA at 9600 baud", true),
+        (Ublox10, 38_400, "", "u-blox, NMEA at 38400 baud", true),
+        (SilentUblox, 115_200, "", "u-blox, UBX at 115200 baud", true),
+        (MediaTek, 57_600, "", "MediaTek or Quectel, NMEA at 57600 baud", true),
+        (Airoha, 115_200, "baud = 115200", "Airoha or Quectel, NMEA at 115200 baud", true),
+        (Casic, 9600, "", "CASIC, NMEA at 9600 baud", true),
+        (Oncore, 9600, "", "Motorola Oncore, Oncore binary at 9600 baud", true),
+        (OncoreNmea, 4800, "", "make unknown, NMEA at 4800 baud", false),
+        (
+            OncoreNmea,
+            4800,
+            "protocol = 'oncore'",
+            "Motorola Oncore, Oncore binary at 9600 baud",
+            true,
+        ),
+        (
+            Earthmate,
+            9600,
+            "",
+            "Rockwell Zodiac or DeLorme Earthmate, Zodiac binary at 9600 baud",
+            false,
+        ),
+        (Garmin25, 4800, "", "Garmin, NMEA at 4800 baud", false),
+    ];
+    thread::scope(|scope| {
+        for (family, baud, more, found, airborne) in families {
+            let named = thread::Builder::new().name(format!("{family:?} {more}"));
+            named.spawn_scoped(scope, move || flies(family, baud, more, found, airborne)).unwrap();
+        }
+    });
+}
+
+#[test]
+fn another_receiver_on_the_same_port_is_found_and_only_a_balloon_is_made_airborne() {
+    let desk = Desk::new();
+    desk.configure("vehicle", RECEIVER);
+    let station = desk.station();
+    let ublox = Receiver::plug(&desk.path("gps"), Family::Ublox8, 38_400);
+    station.wait_for("u-blox, NMEA at 38400 baud");
+    assert!(!ublox.memory().airborne);
+    drop(ublox);
+    let _oncore = Receiver::plug(&desk.path("gps"), Family::Oncore, 9600);
+    station.wait_for("Oncore binary at 9600 baud");
+    wait_for_fresh_fixes(&desk);
+}
+
+#[test]
+fn a_mode_that_does_not_take_fails_the_check_and_is_set_until_it_does() {
+    let desk = Desk::new();
+    desk.configure("balloon", RECEIVER);
+    let receiver = Receiver::plug(&desk.path("gps"), Family::Ublox8, 9600);
+    receiver.memory().stubborn = true;
+    let check = desk.run("aloft check --config aloft.toml");
+    assert!(
+        check.code == Some(1) && check.text().contains("FAIL  gnss.airborne"),
+        "{}",
+        check.text()
+    );
+    let station = desk.station();
+    station.wait_for("the u-blox receiver is not in airborne mode");
+    receiver.memory().stubborn = false;
+    station.wait_for("gnss.airborne works again");
+}
+
+#[test]
+fn check_says_why_no_receiver_was_found() {
+    let cases = [
+        (Family::Oncore, 300, "", "nothing heard"),
+        (Family::MediaTek, 300, "", "only noise at every baud rate"),
+        (Family::MediaTek, 4800, "baud = 9600", "only noise at 9600 baud"),
+        (Family::MediaTek, 9600, "protocol = 'ubx'", "speaks NMEA"),
+    ];
+    thread::scope(|scope| {
+        for (family, baud, more, reason) in cases {
+            scope.spawn(move || {
+                let desk = Desk::new();
+                desk.configure("vehicle", &format!("{RECEIVER}{more}"));
+                let _receiver = Receiver::plug(&desk.path("gps"), family, baud);
+                let check = desk.run("aloft check --config aloft.toml");
+                assert!(check.code == Some(1) && check.text().contains(reason), "{}", check.text());
+            });
+        }
+    });
+}
+
+#[test]
+fn a_raw_capture_replays_to_the_fixes_that_the_station_logged() {
+    let desk = Desk::new();
+    desk.configure("ground", &format!("{RECEIVER}capture = 'raw/gnss.bin'\nnear = 2040-01-01"));
+    let _receiver = Talker::nmea(&desk.path("gps"), |second| nmea::epoch(second, HOME));
+    let mut station = desk.station();
+    wait_for("fixes", || desk.logged("fix").len() >= 3);
+    station.stop();
+    let logged = strings(&desk.logged("fix"), "time");
+    assert_eq!(logged[0], "2045-01-28T12:00:00.000Z");
+    assert!(
+        fs::read(desk.path("raw/gnss.bin")).unwrap().starts_with(nmea::epoch(0, HOME).as_bytes())
+    );
+    let replayed = json_lines(&desk.run("aloft gnss raw/gnss.bin --near 2040-01-01").ok());
+    assert!(strings(&replayed, "time").starts_with(&logged));
+}

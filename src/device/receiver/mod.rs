@@ -1,0 +1,172 @@
+//! A live GNSS receiver.
+
+mod port;
+mod settings;
+
+use std::io;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use self::port::Port;
+pub(crate) use self::settings::ReceiverSettings;
+use self::settings::Source;
+use super::explain;
+use super::timekeeper::Timekeeper;
+use crate::geo::Moment;
+use crate::station::receiver::{Attendant, Care, Heard, Link, Order};
+use crate::station::{Input, Part, Role};
+use crate::wire::gnss::{Decoder, Report, Tally};
+
+const RETRY: Duration = Duration::from_secs(2);
+const FIRST_BAUD: u32 = 9600;
+const CHUNK_LEN: usize = 4096;
+/// A UART may hand over its bytes one at a time; they are let gather this long.
+const GATHER: Duration = Duration::from_millis(20);
+/// TCP does not notice a server that has lost its power.
+const GPSD_SILENCE: Duration = Duration::from_secs(30);
+
+/// Gets every byte that is read.
+type Tap = Box<dyn FnMut(&[u8]) + Send>;
+
+#[derive(Debug, thiserror::Error)]
+#[error("{place}: {problem}")]
+pub(crate) struct Error {
+    place: String,
+    problem: String,
+}
+
+/// Everything that starts afresh when the receiver is plugged in again.
+struct Connection {
+    port: Port,
+    decoder: Decoder,
+    attendant: Attendant,
+    last_bytes: Instant,
+}
+
+pub(crate) struct Receiver {
+    settings: ReceiverSettings,
+    role: Role,
+    connection: Option<Connection>,
+    /// Where the next search starts.
+    baud: u32,
+    /// Over all connections.
+    tally: Tally,
+    started: Instant,
+    pub(crate) tap: Option<Tap>,
+    pub(crate) timekeeper: Option<Timekeeper>,
+}
+
+impl Receiver {
+    pub(crate) fn new(settings: ReceiverSettings, role: Role) -> Self {
+        Self {
+            baud: settings.baud.map_or(FIRST_BAUD, |baud| baud.0),
+            settings,
+            role,
+            connection: None,
+            tally: Tally::default(),
+            started: Instant::now(),
+            tap: None,
+            timekeeper: None,
+        }
+    }
+
+    /// Reads it, and opens it again whenever it fails, for as long as the process lives.
+    pub(crate) fn run(&mut self, tell: &dyn Fn(Input)) {
+        loop {
+            if let Err(error) = self.step(tell) {
+                tell(Input::Health(Part::Receiver, Err(error.to_string())));
+                thread::sleep(RETRY);
+            }
+        }
+    }
+
+    /// Opens it if need be, and listens for at most two seconds.
+    pub(crate) fn step(&mut self, tell: &dyn Fn(Input)) -> Result<(), Error> {
+        let connection = self.connection.take().map_or_else(|| self.connect(), Ok);
+        let mut connection = connection.map_err(|error| self.explained(&error))?;
+        let result = self.listen(&mut connection, tell);
+        self.baud = connection.attendant.baud().unwrap_or(self.baud);
+        result.map_err(|error| self.explained(&error))?;
+        self.connection = Some(connection);
+        Ok(())
+    }
+
+    pub(crate) fn attendant(&self) -> Option<&Attendant> {
+        self.connection.as_ref().map(|connection| &connection.attendant)
+    }
+
+    fn connect(&self) -> io::Result<Connection> {
+        let ReceiverSettings { source, baud, protocol, set_up, .. } = &self.settings;
+        let link = match source {
+            Source::Serial(_) => Link::Serial { baud: self.baud, pinned: baud.is_some() },
+            Source::Gpsd { .. } => Link::Gpsd,
+        };
+        let care =
+            Care { role: self.role, link, protocol: *protocol, set_up: set_up.unwrap_or(true) };
+        Ok(Connection {
+            port: Port::open(source, self.baud)?,
+            decoder: Decoder::new(*protocol, self.settings.rollover()),
+            attendant: Attendant::new(care, self.now()),
+            last_bytes: Instant::now(),
+        })
+    }
+
+    fn listen(&mut self, connection: &mut Connection, tell: &dyn Fn(Input)) -> io::Result<()> {
+        let Connection { port, decoder, attendant, last_bytes } = connection;
+        let (mut chunk, mut reports, before) = ([0; CHUNK_LEN], Vec::new(), decoder.tally());
+        let read = port.read(&mut chunk, decoder.patience());
+        // Even a receiver that has just been unplugged may have left a whole epoch behind.
+        let bytes = &chunk[..*read.as_ref().unwrap_or(&0)];
+        if bytes.is_empty() {
+            decoder.pause(&mut reports);
+        } else {
+            *last_bytes = Instant::now();
+            decoder.push(bytes, &mut reports);
+            self.tap.iter_mut().for_each(|tap| tap(bytes));
+        }
+        if let Some(timekeeper) = &mut self.timekeeper {
+            timekeeper.observe(&reports, decoder.open_instant(), tell);
+        }
+        let after = decoder.tally();
+        let (notices, any_good_message) = (decoder.take_notices(), after.good > before.good);
+        let heard =
+            Heard { bytes: bytes.len(), any_good_message, notices: &notices, reports: &reports };
+        let orders = attendant.handle(self.now(), &heard);
+        self.report(reports, after.damaged.saturating_sub(before.damaged), tell);
+        read?;
+        for order in orders {
+            match order {
+                Order::SetBaud(baud) => port.set_baud(baud)?,
+                Order::Write(bytes) => port.write(&bytes)?,
+                Order::Tell(input) => tell(input),
+            }
+        }
+        if (1..CHUNK_LEN / 2).contains(&bytes.len()) {
+            thread::sleep(GATHER);
+        }
+        let is_gone = self.settings.serial_port().is_none() && last_bytes.elapsed() > GPSD_SILENCE;
+        if is_gone { Err(io::Error::other("it has fallen silent")) } else { Ok(()) }
+    }
+
+    fn report(&mut self, reports: Vec<Report>, damaged: u64, tell: &dyn Fn(Input)) {
+        reports.into_iter().map(Input::Receiver).for_each(tell);
+        if damaged > 0 {
+            self.tally.damaged += damaged;
+            tell(Input::Tally(self.tally));
+        }
+    }
+
+    fn explained(&self, error: &io::Error) -> Error {
+        let problem = match self.settings.source {
+            Source::Serial(_) => explain(error, "dialout"),
+            Source::Gpsd { .. } => {
+                format!("{error}; check that gpsd runs there, and has a receiver")
+            }
+        };
+        Error { place: self.settings.source.to_string(), problem }
+    }
+
+    fn now(&self) -> Moment {
+        Moment::START + self.started.elapsed()
+    }
+}

@@ -1,0 +1,77 @@
+//! The bytes to and from a receiver: a serial port, or a connection to gpsd.
+
+use std::fs::{File, TryLockError};
+use std::io::{self, Read, Write};
+use std::os::fd::OwnedFd;
+use std::path::Path;
+use std::time::Duration;
+
+use rustix::event::{PollFd, PollFlags, Timespec, poll};
+use rustix::fs::{Mode, OFlags};
+use rustix::termios::{self, ControlModes, InputModes, OptionalActions};
+
+use super::settings::Source;
+use crate::device::dial;
+use crate::wire::gnss::commands;
+
+/// It never blocks, but in [`Self::read`].
+pub(super) struct Port(File);
+
+impl Port {
+    pub(super) fn open(source: &Source, baud: u32) -> io::Result<Self> {
+        match source {
+            Source::Serial(path) => Self::serial(path, baud),
+            Source::Gpsd { server, device } => {
+                let mut stream = dial(server)?;
+                stream.write_all(&commands::gpsd_watch(device.as_deref()))?;
+                stream.set_nonblocking(true)?;
+                Ok(Self(OwnedFd::from(stream).into()))
+            }
+        }
+    }
+
+    fn serial(path: &Path, baud: u32) -> io::Result<Self> {
+        let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::NONBLOCK | OFlags::CLOEXEC;
+        let file = File::from(rustix::fs::open(path, flags, Mode::empty())?);
+        // Two readers would each get half of every sentence.
+        if let Err(TryLockError::WouldBlock) = file.try_lock() {
+            return Err(io::ErrorKind::ResourceBusy.into());
+        }
+        let port = Self(file);
+        port.set_baud(baud)?;
+        Ok(port)
+    }
+
+    /// Eight bits, no parity, one stop bit, and no flow control.
+    pub(super) fn set_baud(&self, baud: u32) -> io::Result<()> {
+        let mut modes = termios::tcgetattr(&self.0)?;
+        modes.make_raw();
+        modes.control_modes |= ControlModes::CLOCAL | ControlModes::CREAD;
+        modes.control_modes -= ControlModes::CRTSCTS | ControlModes::CSTOPB;
+        modes.input_modes -= InputModes::IXOFF;
+        modes.set_speed(baud)?;
+        Ok(termios::tcsetattr(&self.0, OptionalActions::Now, &modes)?)
+    }
+
+    /// Gives 0 bytes if none come within `patience`.
+    pub(super) fn read(&mut self, buffer: &mut [u8], patience: Duration) -> io::Result<usize> {
+        let timeout = Timespec::try_from(patience).map_err(io::Error::other)?;
+        let ready = || poll(&mut [PollFd::new(&self.0, PollFlags::IN)], Some(&timeout));
+        if rustix::io::retry_on_intr(ready)? == 0 {
+            return Ok(0);
+        }
+        match self.0.read(buffer) {
+            Ok(0) => Err(io::Error::other("it has hung up")),
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => Ok(0),
+            result => result,
+        }
+    }
+
+    /// What does not fit is dropped: every command is sent again until it has worked.
+    pub(super) fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
+        match self.0.write_all(bytes) {
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => Ok(()),
+            result => result,
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! The attendant over minutes of simulated time. The field tests put it on a real port.
+
+use super::*;
+use crate::wire::gnss::Epoch;
+
+const TICK: Duration = Duration::from_millis(200);
+const BALLOON: Care = Care {
+    role: Role::Balloon,
+    link: Link::Serial { baud: 9600, pinned: false },
+    protocol: None,
+    set_up: true,
+};
+
+struct Bench {
+    attendant: Attendant,
+    ticks: u32,
+    baud: u32,
+    /// The receiver: its rate, and how many seconds it leaves between epochs.
+    receiver: (u32, u32),
+    /// What it answers when asked about airborne mode.
+    answer: Option<bool>,
+    pending: Vec<Notice>,
+    /// In seconds.
+    writes: Vec<(u32, Vec<u8>)>,
+    told: Vec<String>,
+}
+
+impl Bench {
+    fn new(care: Care, receiver: (u32, u32)) -> Self {
+        let attendant = Attendant::new(care, Moment::START);
+        let (pending, writes, told) = Default::default();
+        Self { attendant, ticks: 0, baud: 9600, receiver, answer: None, pending, writes, told }
+    }
+
+    fn run(&mut self, seconds: u32) {
+        let epoch = [Report::Epoch(Epoch::default())];
+        for _ in 0..seconds * 5 {
+            self.ticks += 1;
+            let talks = self.ticks.is_multiple_of(self.receiver.1 * 5);
+            let understood = talks && self.baud == self.receiver.0;
+            let notices = std::mem::take(&mut self.pending);
+            let heard = Heard {
+                bytes: if talks { 200 } else { 0 },
+                any_good_message: understood || !notices.is_empty(),
+                notices: &notices,
+                reports: if understood { &epoch } else { &[] },
+            };
+            for order in self.attendant.handle(Moment::START + TICK * self.ticks, &heard) {
+                self.obey(order);
+            }
+        }
+    }
+
+    fn obey(&mut self, order: Order) {
+        match order {
+            Order::SetBaud(baud) => self.baud = baud,
+            Order::Write(bytes) => {
+                if bytes.ends_with(&commands::check_airborne(Make::Ublox)) || sets_ublox(&bytes) {
+                    self.pending
+                        .extend(self.answer.map(|holds| Notice::Airborne(Make::Ublox, holds)));
+                }
+                self.writes.push((self.ticks / 5, bytes));
+            }
+            Order::Tell(Input::Health(part, result)) => {
+                self.told.push(format!("{part:?} {result:?}"))
+            }
+            Order::Tell(Input::Notice(event)) => self.told.push(event.message),
+            Order::Tell(other) => panic!("{other:?}"),
+        }
+    }
+
+    fn times_told(&self, text: &str) -> usize {
+        self.told.iter().filter(|told| told.contains(text)).count()
+    }
+}
+
+fn sets_ublox(bytes: &[u8]) -> bool {
+    bytes.starts_with(&commands::set_airborne(Make::Ublox))
+}
+
+#[test]
+fn every_rate_is_found_and_found_again_when_it_changes() {
+    let mut bench = Bench::new(Care { role: Role::Vehicle, ..BALLOON }, (0, 1));
+    for baud in [4800, 1200, 460_800, 9600, 115_200, 19_200] {
+        bench.receiver.0 = baud;
+        bench.run(18);
+        assert_eq!(
+            bench.attendant.finding(),
+            Some(&Ok(format!("make unknown, NMEA at {baud} baud")))
+        );
+    }
+}
+
+#[test]
+fn a_slow_receiver_is_found_and_then_never_given_up() {
+    for period in [2, 5, 10] {
+        let mut bench = Bench::new(BALLOON, (4800, period));
+        bench.run(600);
+        assert!(matches!(bench.attendant.finding(), Some(Ok(_))), "every {period} s");
+        let faults = bench.times_told("Receiver Err");
+        bench.run(600);
+        assert_eq!((bench.baud, bench.times_told("Receiver Err")), (4800, faults));
+    }
+}
+
+#[test]
+fn a_receiver_that_talks_is_sent_nothing_at_the_wrong_rate() {
+    let mut bench = Bench::new(BALLOON, (7, 1));
+    bench.run(100);
+    assert_eq!((bench.writes.len(), bench.times_told("only noise at every baud rate")), (0, 1));
+}
+
+#[test]
+fn a_pinned_rate_is_kept_and_named_when_it_is_wrong() {
+    let mut bench =
+        Bench::new(Care { link: Link::Serial { baud: 9600, pinned: true }, ..BALLOON }, (4800, 1));
+    bench.run(30);
+    assert_eq!((bench.baud, bench.times_told("only noise at 9600 baud")), (9600, 1));
+}
+
+#[test]
+fn a_mode_that_does_not_take_is_set_again_and_reported_until_it_holds() {
+    let mut bench = Bench { answer: Some(false), ..Bench::new(BALLOON, (9600, 1)) };
+    bench.run(200);
+    assert_eq!(bench.times_told("is not in airborne mode"), 4);
+    assert!(bench.writes.iter().filter(|(_, bytes)| sets_ublox(bytes)).count() >= 12);
+
+    bench.answer = Some(true);
+    bench.run(20);
+    assert_eq!(bench.attendant.airborne(), Some(AirborneState::Holds(Make::Ublox)));
+    bench.writes.clear();
+    bench.run(300);
+    assert_eq!(bench.times_told("is not in airborne mode"), 4);
+    assert!(
+        bench.writes.len() >= 5 && bench.writes.windows(2).all(|pair| pair[1].0 - pair[0].0 <= 60)
+    );
+    assert!(!bench.writes.iter().any(|(_, bytes)| sets_ublox(bytes)));
+}
+
+#[test]
+fn a_reset_that_leaves_no_trace_is_found_within_a_minute() {
+    for answer in [Some(false), None] {
+        let mut bench = Bench { answer: Some(true), ..Bench::new(BALLOON, (9600, 1)) };
+        bench.run(2);
+        (bench.answer, bench.writes) = (answer, Vec::new());
+        bench.run(60);
+        assert!(bench.writes.iter().any(|(_, bytes)| sets_ublox(bytes)));
+        assert_eq!(bench.times_told("Airborne Err"), 1);
+    }
+}
+
+#[test]
+fn a_receiver_that_may_not_be_set_up_is_never_written_to() {
+    let mut bench = Bench::new(Care { set_up: false, ..BALLOON }, (4800, 10));
+    bench.run(600);
+    assert!(bench.writes.is_empty() && bench.times_told("set it yourself") > 0);
+}

@@ -1,0 +1,61 @@
+//! Whether a sentence with no checksum is damaged, or comes from a receiver that sends none.
+
+use std::collections::BTreeMap;
+
+use super::reading::{Reading, Source};
+
+/// Early NMEA demanded a checksum on RMC alone, so some receivers check only some sentences.
+/// From those, a kind of sentence is believed once it has come this often, and never checked.
+const HABIT: u8 = 3;
+
+#[derive(Default)]
+pub(super) struct Trust {
+    /// A bit for each source that has come with a checksum.
+    checked: u32,
+    unchecked: BTreeMap<Source, u8>,
+    /// The very first sentence proves nothing alone, so it waits for the second.
+    held: Option<(Source, Reading)>,
+    refused: u64,
+}
+
+impl Trust {
+    pub(super) fn note_checked(&mut self, source: Source) {
+        self.checked |= bit(source);
+        if self.held.is_some() {
+            self.held = None;
+            self.refused += 1;
+        }
+    }
+
+    /// The readings that may now be believed, oldest first.
+    pub(super) fn admit(
+        &mut self,
+        source: Source,
+        reading: Reading,
+    ) -> [Option<(Source, Reading)>; 2] {
+        let is_first = self.checked == 0 && self.unchecked.is_empty();
+        let count = self.unchecked.entry(source).or_default();
+        *count = count.saturating_add(1);
+        if is_first {
+            self.held = Some((source, reading));
+        } else if self.checked == 0 || (self.checked & bit(source) == 0 && *count >= HABIT) {
+            return [self.held.take(), Some((source, reading))];
+        } else {
+            self.refused += 1;
+        }
+        [None, None]
+    }
+
+    /// At the end of a capture: a first sentence that nothing has contradicted.
+    pub(super) fn finish(&mut self) -> Option<(Source, Reading)> {
+        self.held.take()
+    }
+
+    pub(super) fn refused(&self) -> u64 {
+        self.refused
+    }
+}
+
+fn bit(source: Source) -> u32 {
+    1 << source as u32
+}
