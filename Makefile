@@ -2,7 +2,9 @@
 
 BUILD_PACKAGES := build-essential pkg-config libasound2-dev
 TEST_PACKAGES := chrony direwolf gpsd gpsd-clients libasound2-plugins libhamlib-utils mosquitto \
-	mosquitto-clients openssl proj-data pulseaudio shellcheck sox sqlite3 time
+	mosquitto-clients openssl proj-data pulseaudio pulseaudio-utils python3-venv \
+	shellcheck sox sqlite3 time
+PYTHON := target/python
 
 # Field tests mostly wait for their peers, so more of them run at once than there are cores.
 TEST_FLAGS := --test-threads=4 $(if $(ALOFT_DATA),--include-ignored)
@@ -24,6 +26,8 @@ lint: test-packages
 	cargo clippy --locked --all-targets -- -D warnings
 	RUSTDOCFLAGS='-D warnings' cargo doc --locked --no-deps
 	shellcheck .ci/run .ci/install-packages field-tests/install.sh
+	$(PYTHON)/bin/ruff check --no-cache field-tests
+	$(PYTHON)/bin/mypy --cache-dir target/mypy --disallow-untyped-defs --ignore-missing-imports field-tests/*/*.py
 
 bench: test-packages
 	cargo bench --locked --bench field -- $(ONLY)
@@ -37,5 +41,9 @@ build-packages:
 
 test-packages: build-packages
 	@.ci/install-packages $(TEST_PACKAGES)
+	@cmp -s field-tests/requirements.txt $(PYTHON)/requirements.txt || { \
+		/usr/bin/python3 -m venv $(PYTHON) && \
+		$(PYTHON)/bin/pip install --quiet -r field-tests/requirements.txt && \
+		cp field-tests/requirements.txt $(PYTHON); }
 	@cargo fmt --version >/dev/null 2>&1 || rustup component add rustfmt
 	@cargo clippy --version >/dev/null 2>&1 || rustup component add clippy

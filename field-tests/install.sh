@@ -8,11 +8,14 @@ trap 'rm -rf "$scratch"' EXIT
 cd "$scratch"
 # One build folder, so that the dependencies are compiled once.
 export CARGO_TARGET_DIR=$scratch/target
+export CARGO_PROFILE_DEV_OPT_LEVEL=0 CARGO_PROFILE_DEV_DEBUG=0
 
 flies() {
     "$1/bin/aloft" demo --out "$1/demo" >"$1/beacons"
     grep -q APZALO "$1/beacons"
     test -s "$1/demo/main.wav"
+    "$1/bin/aloft" demod "$1/demo/main.wav" --effort light | head -n 1 >"$1/heard"
+    grep -q APZALO "$1/heard"
     echo "installed $1, and the demo flies"
 }
 

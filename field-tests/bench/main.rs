@@ -5,12 +5,20 @@
 mod rig;
 
 mod measure;
+mod modem;
+mod plot;
 mod tracker;
 
 fn main() {
     let only = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
-    let benchmarks: [(&str, fn()); 3] =
-        [("gnss", tracker::gnss), ("replay", tracker::replay), ("live", tracker::live)];
+    let benchmarks: [(&str, fn()); _] = [
+        ("corpus", modem::corpus),
+        ("noise", modem::noise),
+        ("recordings", modem::recordings),
+        ("gnss", tracker::gnss),
+        ("replay", tracker::replay),
+        ("live", tracker::live),
+    ];
     for (name, run) in benchmarks {
         if only.as_ref().is_none_or(|only| only == name) {
             println!("\n## {name}\n");

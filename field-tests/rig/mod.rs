@@ -51,6 +51,16 @@ pub fn data(name: &str) -> PathBuf {
     Path::new(&folder).join(name).canonicalize().expect(name)
 }
 
+/// Runs one of the scripts in this folder, with the packages that `make` has installed for them.
+#[allow(dead_code, reason = "the benchmarks use it")]
+pub fn python(desk: &Desk, script: &str, arguments: &str) -> Run {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let mut command = Command::new(root.join("target/python/bin/python"));
+    command.arg("-B").arg(root.join("field-tests").join(script));
+    command.args(arguments.split_whitespace()).current_dir(desk.path(""));
+    Run::of(command, b"")
+}
+
 pub fn json_lines(text: &str) -> Vec<Value> {
     text.lines().map(|line| serde_json::from_str(line).expect(line)).collect()
 }

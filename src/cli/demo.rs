@@ -42,7 +42,7 @@ impl Demo {
             Some(path) => Config::load(path)?,
             None => Config::parse("demo".as_ref(), CONFIG)?,
         };
-        let mut replay = Replay::new(config, &self.out)?;
+        let mut replay = Replay::new(config, None, &self.out)?;
         let (nmea, nmea_path) =
             (sim::flight_nmea().collect::<String>(), self.out.join("flight.nmea"));
         fs::write(&nmea_path, &nmea)

@@ -40,6 +40,7 @@ source = "/dev/serial0"        # the receiver's port
 {position}
 [radio.main]
 output = "plughw:CARD=Device"  # the sound card, as `aplay -L` lists it
+# input = "plughw:CARD=Device" # to receive too; or "udp://127.0.0.1:7355" from an SDR
 ptt = "gpio:17"                # or cm108, rts:DEVICE, dtr:DEVICE, rigctld://HOST:PORT, vox
 
 {why}{off}[beacon]

@@ -1,7 +1,9 @@
 //! The commands, one to a file. Results go to standard output, and everything else to standard error.
 
+mod calibrate;
 mod check;
 mod demo;
+mod demod;
 mod export;
 mod gnss;
 mod init;
@@ -34,6 +36,8 @@ enum Command {
     Replay(replay::Replay),
     /// Fly a simulated balloon, with nothing attached
     Demo(demo::Demo),
+    /// Send test tones, and show the level of what is heard
+    Calibrate(calibrate::Calibrate),
     /// Release every PTT line
     Unkey(unkey::Unkey),
     /// Print a log
@@ -42,6 +46,8 @@ enum Command {
     Gnss(gnss::Gnss),
     /// Turn monitor lines on standard input into audio
     Mod(modulate::Mod),
+    /// Turn audio into monitor lines
+    Demod(demod::Demod),
     /// Work with RTCM SC-104 corrections
     #[command(subcommand)]
     Rtcm(rtcm::Rtcm),
@@ -68,10 +74,12 @@ pub fn main() -> ExitCode {
         Command::Run(command) => command.run(),
         Command::Replay(command) => command.run(),
         Command::Demo(command) => command.run(),
+        Command::Calibrate(command) => command.run(),
         Command::Unkey(command) => command.run(),
         Command::Export(command) => command.run(),
         Command::Gnss(command) => command.run(),
         Command::Mod(command) => command.run(),
+        Command::Demod(command) => command.run(),
         Command::Rtcm(command) => command.run(),
     };
     match result {

@@ -7,17 +7,12 @@ use anyhow::{Result, ensure};
 
 use super::terminal;
 use crate::device::wav::WavOutput;
-use crate::modem::{Burst, Envelope};
+use crate::modem::{Burst, Envelope, Fx25, Mode, UnsupportedRate};
 use crate::wire::ax25::{Frame, MAX_INFO_LEN};
 use crate::wire::text::{self, Line, Lines};
 
 /// A frame in which every byte is escaped, with room for its addresses.
 const MAX_LINE_LEN: usize = MAX_INFO_LEN * "<0x00>".len() + 256;
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Mode {
-    Afsk1200,
-}
 
 #[derive(clap::Args)]
 pub(super) struct Mod {
@@ -25,8 +20,11 @@ pub(super) struct Mod {
     #[arg(long, value_name = "WAV")]
     out: PathBuf,
     /// The modulation
-    #[arg(long, value_enum, default_value = "afsk1200")]
+    #[arg(long, value_enum, default_value_t)]
     mode: Mode,
+    /// Add FX.25 error correction, with this many check bytes
+    #[arg(long, value_name = "16|32|64", value_parser = check_bytes)]
+    fx25: Option<Fx25>,
     /// Samples a second
     #[arg(long, value_name = "HZ", default_value_t = WavOutput::RATE)]
     #[arg(value_parser = clap::value_parser!(u32).range(8000..=192_000))]
@@ -36,7 +34,9 @@ pub(super) struct Mod {
 impl Mod {
     /// A line that is not a frame is reported, and the rest go on.
     pub(super) fn run(self) -> Result<()> {
-        let Self { out, mode: Mode::Afsk1200, rate } = self;
+        let Self { out, mode, fx25, rate } = self;
+        UnsupportedRate::check(mode, rate)?;
+        let envelope = Envelope { mode, fx25, ..Envelope::default() };
         let mut wav = WavOutput::create(&out, rate)?;
         let bar = terminal::progress(None);
         let input = text::without_encoding(bar.wrap_read(io::stdin()))?;
@@ -55,7 +55,7 @@ impl Mod {
             };
             match frame {
                 Ok(frame) => {
-                    wav.append(&Burst::new(&frame.to_bytes(), Envelope::default()))?;
+                    wav.append(&Burst::new(&frame.to_bytes(), envelope))?;
                     written += 1;
                 }
                 Err(problem) => {
@@ -77,6 +77,10 @@ impl Mod {
         );
         Ok(())
     }
+}
+
+fn check_bytes(text: &str) -> Result<Fx25, &'static str> {
+    text.parse::<i64>().unwrap_or_default().try_into()
 }
 
 fn is_blank_or_comment(line: &[u8]) -> bool {

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::ConfigFile;
 use super::terminal::{self, CaptureFile};
-use crate::station::{Body, Level};
+use crate::station::{Body, Level, Received, Reception, Transmitted};
 use crate::supervisor::replay::{self, Happening};
 
 #[derive(clap::Args)]
@@ -21,18 +21,31 @@ pub(super) struct Replay {
     /// The folder for log.sqlite and each radio's WAV file
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Print each transmission as a line of JSON
+    /// What the radio `main` hears from the start: a WAV or FLAC file
+    #[arg(long, value_name = "WAV")]
+    audio: Option<PathBuf>,
+    /// Print each frame sent or heard as a line of JSON
     #[arg(long)]
     json: bool,
 }
 
 impl Replay {
     pub(super) fn run(self) -> Result<()> {
+        self.replay().map_err(|error| match (error.downcast_ref(), &self.audio) {
+            (Some(replay::Error::Heard(fault)), Some(path)) => terminal::blame(path, fault),
+            _ => error,
+        })
+    }
+
+    fn replay(&self) -> Result<()> {
         let config = self.config.load()?;
+        let hidden = |_| ProgressBar::hidden();
+        let audio =
+            self.audio.as_ref().map(|path| terminal::open_audio(path, None, hidden)).transpose()?;
         let mut reports = self.capture.open(terminal::progress)?;
         // Read first, so that a file which is no capture does not replace an earlier replay.
         let mut next = reports.next()?;
-        let mut replay = replay::Replay::new(config, &self.out)?;
+        let mut replay = replay::Replay::new(config, audio, &self.out)?;
         let mut narrator = Narrator::new(self.json, reports.bar.clone());
         while let Some(report) = next {
             narrator.tell(replay.feed(report)?)?;
@@ -54,7 +67,7 @@ struct JsonLine<'a> {
     packet: &'a str,
 }
 
-/// Prints transmissions as results, and warnings beside them.
+/// Prints frames as results, and warnings beside them.
 pub(super) struct Narrator {
     json: bool,
     bar: ProgressBar,
@@ -77,11 +90,17 @@ impl Narrator {
     fn print(&self, Happening { t, body }: &Happening) -> io::Result<()> {
         let mut output = io::stdout();
         match body {
-            Body::Tx(sent) if self.json => {
-                let (t, radio, packet) = ((t * 1e3).round() / 1e3, &sent.radio, &sent.packet);
+            Body::Tx(Transmitted { radio, packet, .. })
+            | Body::Rx(Received { radio, reception: Reception { packet, .. } })
+                if self.json =>
+            {
+                let (t, packet) = ((t * 1e3).round() / 1e3, &packet.line);
                 terminal::json_line(&mut output, &JsonLine { t, event: body.kind(), radio, packet })
             }
-            Body::Tx(sent) => writeln!(output, "{}  {}", elapsed(*t), sent.packet),
+            Body::Tx(sent) => writeln!(output, "{}  {}", elapsed(*t), sent.packet.line),
+            Body::Rx(heard) => {
+                writeln!(output, "{}  heard {}", elapsed(*t), heard.reception.packet.line)
+            }
             Body::Event(event) if event.level == Level::Warning => {
                 terminal::say(format_args!("{}  {}", elapsed(*t), event.message));
                 Ok(())

@@ -10,7 +10,8 @@ use clap::Args;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 
-use crate::device::capture::{self, Capture};
+use crate::device::audio::AudioFile;
+use crate::device::capture::Capture;
 use crate::wire::gnss::{Report, Rollover, Tally};
 use crate::wire::setting::Day;
 
@@ -54,6 +55,25 @@ fn open(path: &Path) -> Result<(Box<dyn Read>, Option<u64>)> {
     Ok((Box::new(file), len))
 }
 
+pub(super) fn open_audio(
+    path: &Path,
+    raw_rate: Option<u32>,
+    progress: fn(Option<u64>) -> ProgressBar,
+) -> Result<AudioFile> {
+    let (source, len) = open(path)?;
+    AudioFile::open(progress(len).wrap_read(source), raw_rate, path == "-")
+        .map_err(|error| blame(path, error))
+}
+
+/// For an error that reads on from a file's name.
+pub(super) fn blame(path: &Path, error: impl Display) -> anyhow::Error {
+    if path == "-" {
+        anyhow!("standard input {error}")
+    } else {
+        anyhow!("{} {error}", path.display())
+    }
+}
+
 #[derive(Args)]
 pub(super) struct CaptureFile {
     /// A recording of a receiver's output, or - for standard input
@@ -69,13 +89,9 @@ impl CaptureFile {
         let (source, len) = open(&self.path)?;
         let bar = progress(len);
         let rollover = self.near.map_or(Rollover::Leave, |Day(near)| Rollover::Near(near));
-        let capture =
-            Capture::new(bar.wrap_read(source), rollover).map_err(|error| self.blame(&error))?;
+        let capture = Capture::new(bar.wrap_read(source), rollover)
+            .map_err(|error| blame(&self.path, error))?;
         Ok(Reports { file: self, capture, any: false, bar })
-    }
-
-    fn blame(&self, error: &capture::Error) -> anyhow::Error {
-        anyhow!("{} {error}", self.path.display())
     }
 }
 
@@ -88,7 +104,7 @@ pub(super) struct Reports<'a> {
 
 impl Reports<'_> {
     pub(super) fn next(&mut self) -> Result<Option<Report>> {
-        let report = self.capture.next_report().map_err(|error| self.file.blame(&error))?;
+        let report = self.capture.next_report().map_err(|error| blame(&self.file.path, error))?;
         self.any |= report.is_some();
         Ok(report)
     }

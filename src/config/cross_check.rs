@@ -1,14 +1,15 @@
 //! Keys that are each valid alone, and wrong together.
 
 use std::path::Path;
-use std::time::Duration;
 
 use super::{Config, Radio};
+use crate::device::audio::Origin;
 use crate::device::ptt::Method;
+use crate::modem::{Burst, UnsupportedRate};
 use crate::station::Role;
+use crate::wire::kiss::MAX_PORTS;
 
-/// The airtime of a typical beacon, without its lead-in and tail.
-const TYPICAL_FRAME: Duration = Duration::from_millis(600);
+const TYPICAL_BEACON: [u8; 88] = [0; _];
 
 pub(super) struct Conflict {
     pub(super) key: String,
@@ -24,6 +25,7 @@ pub(super) fn check(config: &Config) -> Result<(), Conflict> {
     check_receiver(config)?;
     for (name, radio) in &config.radios {
         check_radio(name, radio)?;
+        check_input(config, name, radio)?;
         check_sharing(config, name, radio)?;
     }
     if let Some(beacon) = config.beacon() {
@@ -32,6 +34,7 @@ pub(super) fn check(config: &Config) -> Result<(), Conflict> {
     if let Some(dgps) = config.dgps() {
         check_choice(config, "dgps.radio", dgps.radio.as_deref())?;
     }
+    check_kiss(config)?;
     let nameless = config.log.path.file_name().is_none();
     refuse(nameless, "log.path", "name a file, such as /var/lib/aloft/log.sqlite")?;
     let Some(mqtt) = &config.mqtt else { return Ok(()) };
@@ -99,12 +102,50 @@ fn check_radio(name: &str, radio: &Radio) -> Result<(), Conflict> {
         &key(".ptt_invert"),
         "only gpio, cm108, rts and dtr have a polarity; remove it",
     )?;
-    let envelope = radio.envelope();
     refuse(
-        envelope.lead_in + TYPICAL_FRAME + envelope.tail > radio.key_down_limit(),
+        Burst::new(&TYPICAL_BEACON, radio.envelope()).duration() > radio.key_down_limit(),
         &key(".key_down_limit_s"),
         "no beacon would fit; raise it, or shorten lead_in_ms and tail_ms",
     )
+}
+
+fn check_input(config: &Config, name: &str, radio: &Radio) -> Result<(), Conflict> {
+    let key = |key: &str| format!("radio.{name}.{key}");
+    if let Some(Err(unsupported)) =
+        radio.input_rate.map(|rate| UnsupportedRate::check(radio.mode, rate.0))
+    {
+        return refuse(true, &key("input_rate"), unsupported.to_string());
+    }
+    let Some(raw @ (Origin::Udp(_) | Origin::StandardInput)) = &radio.input else { return Ok(()) };
+    refuse(
+        radio.input_channel.is_some(),
+        &key("input_channel"),
+        format!("{raw} is taken as mono; remove this"),
+    )?;
+    let mut earlier = config.radios.iter().take_while(|(other, _)| *other != name);
+    let shared = earlier.any(|(_, other)| other.input == radio.input);
+    refuse(shared, &key("input"), "another radio uses this already; give each its own")
+}
+
+fn check_kiss(config: &Config) -> Result<(), Conflict> {
+    let Some(kiss) = &config.kiss else { return Ok(()) };
+    refuse(config.radios.is_empty(), "kiss", "a TNC needs a radio; add [radio.main]")?;
+    let Some(names) = &kiss.radios else { return Ok(()) };
+    let key = "kiss.radios";
+    refuse(!(1..=MAX_PORTS).contains(&names.len()), key, "list 1 to 16 radios, one for each port")?;
+    for (at, name) in names.iter().enumerate() {
+        refuse(
+            !config.radios.contains_key(name),
+            key,
+            format!("there is no [radio.{name}]; add it"),
+        )?;
+        refuse(
+            names[..at].contains(name),
+            key,
+            format!("{name} is listed twice; give it one port"),
+        )?;
+    }
+    Ok(())
 }
 
 /// Opening a serial port raises RTS and DTR, so whoever opened it second would key the radio.

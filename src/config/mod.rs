@@ -19,10 +19,12 @@ pub(crate) use self::radio::Radio;
 use crate::device::ptt::Wiring;
 use crate::device::receiver::ReceiverSettings;
 use crate::device::timekeeper::ChronySettings;
+use crate::net::kiss::KissSettings;
 use crate::net::mqtt::MqttSettings;
 use crate::station::{self, BeaconSettings, DgpsSettings, RadioId, Role, Site};
 use crate::store::LogSettings;
 use crate::wire::ax25::Address;
+use crate::wire::kiss::MAX_PORTS;
 use crate::wire::text;
 
 pub(crate) const DEFAULT_PATH: &str = "/etc/aloft/aloft.toml";
@@ -46,6 +48,7 @@ pub(crate) struct Config {
     #[serde(default)]
     pub(crate) log: LogSettings,
     pub(crate) mqtt: Option<MqttSettings>,
+    pub(crate) kiss: Option<KissSettings>,
 }
 
 impl Config {
@@ -56,7 +59,8 @@ impl Config {
         let folder = path.parent().unwrap_or(Path::new(""));
         let ca_file = config.mqtt.as_mut().and_then(|mqtt| mqtt.ca_file.as_mut());
         let capture = config.gnss.as_mut().and_then(|gnss| gnss.capture.as_mut());
-        for path in ca_file.into_iter().chain(capture).chain([&mut config.log.path]) {
+        let pty = config.kiss.as_mut().and_then(|kiss| kiss.pty.as_mut());
+        for path in [ca_file, capture, pty, Some(&mut config.log.path)].into_iter().flatten() {
             *path = folder.join(&*path);
         }
         Ok(config)
@@ -114,8 +118,20 @@ impl Config {
         }
     }
 
+    /// The radio on each KISS port: as listed, or `main` and then the others by name.
+    pub(crate) fn kiss_ports(&self) -> Vec<RadioId> {
+        let mut all: Vec<String> = self.radios.keys().cloned().collect();
+        all.sort_by_key(|name| name != MAIN_RADIO);
+        let names = self.kiss.as_ref().and_then(|kiss| kiss.radios.as_ref()).unwrap_or(&all);
+        names
+            .iter()
+            .filter_map(|name| Some(self.choose_radio(Some(name))?.0))
+            .take(MAX_PORTS)
+            .collect()
+    }
+
     /// The one named; or with no name, `main` or the only one.
-    fn choose_radio(&self, name: Option<&str>) -> Option<(RadioId, &Radio)> {
+    pub(crate) fn choose_radio(&self, name: Option<&str>) -> Option<(RadioId, &Radio)> {
         let only = name.is_none() && self.radios.len() == 1;
         let mut radios = self.radios.iter().enumerate();
         let found = radios.find(|(_, (known, _))| only || *known == name.unwrap_or(MAIN_RADIO));

@@ -4,10 +4,12 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
+use crate::device::audio::{AudioSettings, Channel, Origin, USUAL_RATE};
+use crate::device::listener::ListenerSettings;
 use crate::device::ptt::{Method, Wiring};
 use crate::device::transmitter::TransmitterSettings;
-use crate::modem::Envelope;
-use crate::station::GateSettings;
+use crate::modem::{Effort, Envelope, Fx25, Mode};
+use crate::station::{AccessSettings, GateSettings};
 use crate::wire::setting::Within;
 
 const DUTY_LIMIT_PERCENT: u32 = 20;
@@ -17,12 +19,19 @@ const KEY_DOWN_LIMIT_S: u32 = 20;
 #[serde(default, deny_unknown_fields)]
 pub(crate) struct Radio {
     pub(super) output: Option<String>,
-    pub(crate) input: Option<String>,
+    pub(super) input: Option<Origin>,
+    pub(super) input_rate: Option<Within<8000, 192_000>>,
+    pub(crate) input_channel: Option<Channel>,
+    pub(crate) mode: Mode,
+    pub(crate) effort: Effort,
+    fx25: Option<Fx25>,
     pub(super) ptt: Option<Method>,
     pub(super) ptt_invert: bool,
     level_percent: Option<Within<1, 100>>,
     lead_in_ms: Option<Within<0, 5000>>,
     tail_ms: Option<Within<0, 5000>>,
+    persistence: Option<Within<0, 255>>,
+    slot_ms: Option<Within<0, 2550>>,
     duty_limit_percent: Option<Within<1, 100>>,
     key_down_limit_s: Option<Within<1, 600>>,
 }
@@ -42,10 +51,24 @@ impl Radio {
         })
     }
 
+    /// `None` for a radio that does not receive.
+    pub(crate) fn listener(&self) -> Option<ListenerSettings> {
+        let rate = self.input_rate.map_or(USUAL_RATE, |rate| rate.0);
+        let audio =
+            AudioSettings { origin: self.input.clone()?, rate, channel: self.input_channel };
+        Some(ListenerSettings { audio, mode: self.mode, effort: self.effort })
+    }
+
     pub(super) fn gate(&self, name: &str) -> GateSettings {
+        let usual = AccessSettings::default();
         GateSettings {
             name: name.into(),
+            can_send: self.transmitter().is_some(),
             envelope: self.envelope(),
+            access: AccessSettings {
+                persistence: self.persistence.map_or(usual.persistence, |chance| chance.0 as u8),
+                slot: self.slot_ms.map_or(usual.slot, Within::millis),
+            },
             duty_limit_percent: self.duty_limit_percent.map_or(DUTY_LIMIT_PERCENT, |limit| limit.0),
             key_down_limit: self.key_down_limit(),
         }
@@ -57,10 +80,11 @@ impl Radio {
 
     pub(super) fn envelope(&self) -> Envelope {
         let usual = Envelope::default();
-        let millis = |Within(ms)| Duration::from_millis(u64::from(ms));
         Envelope {
-            lead_in: self.lead_in_ms.map_or(usual.lead_in, millis),
-            tail: self.tail_ms.map_or(usual.tail, millis),
+            mode: self.mode,
+            fx25: self.fx25,
+            lead_in: self.lead_in_ms.map_or(usual.lead_in, Within::millis),
+            tail: self.tail_ms.map_or(usual.tail, Within::millis),
             level: self.level_percent.map_or(usual.level, |percent| percent.0 as f32 / 100.0),
         }
     }

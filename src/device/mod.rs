@@ -1,9 +1,12 @@
 //! The hardware: the receiver's port, sound cards and PTT lines, and the files that stand for them.
 
+pub(crate) mod audio;
 pub(crate) mod capture;
+pub(crate) mod listener;
 pub(crate) mod ptt;
 pub(crate) mod receiver;
 pub(crate) mod sound;
+pub(crate) mod tape;
 pub(crate) mod timekeeper;
 pub(crate) mod transmitter;
 pub(crate) mod wav;

@@ -2,15 +2,20 @@
 
 use std::time::Duration;
 
-use super::{afsk, hdlc};
+use super::g3ruh::{self, Scrambler};
+use super::{Fx25, Mode, afsk, fx25, hdlc};
 
 /// Bounds a burst's memory, whatever the envelope asks for.
 const MAX_PADDING: Duration = Duration::from_secs(10);
 
-/// What surrounds a frame on the air, and how loud it is.
+/// How a frame goes on the air: its modulation, what surrounds it, and how loud it is.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Envelope {
+    /// The modulation.
+    pub mode: Mode,
+    /// Error correction. A frame that is too long for it gets a weaker code, or none.
+    pub fx25: Option<Fx25>,
     /// Flags before the frame, while the transmitter starts and the far squelch opens.
     pub lead_in: Duration,
     /// Flags after the frame, so that a radio which drops out early cuts only those.
@@ -21,13 +26,38 @@ pub struct Envelope {
 
 impl Default for Envelope {
     fn default() -> Self {
-        Self { lead_in: Duration::from_millis(300), tail: Duration::from_millis(100), level: 0.5 }
+        let (lead_in, tail) = (Duration::from_millis(300), Duration::from_millis(100));
+        Self { mode: Mode::default(), fx25: None, lead_in, tail, level: 0.5 }
     }
 }
 
-/// A frame made ready to send as 1200 baud AFSK, at any sample rate.
+/// What is sent to set a transmitter's level.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum TestTone {
+    /// The lower tone, or at 9600 baud 1200 Hz
+    Mark,
+    /// The higher tone, or at 9600 baud 4800 Hz
+    Space,
+    /// Both by turns, or at 9600 baud scrambled data
+    Both,
+}
+
+impl TestTone {
+    pub(crate) fn describe(self, mode: Mode) -> String {
+        let [mark, space] = mode.tones_hz().unwrap_or([1200, 4800]);
+        match self {
+            Self::Mark => format!("{mark} Hz"),
+            Self::Space => format!("{space} Hz"),
+            Self::Both if mode.tones_hz().is_some() => "both tones by turns".into(),
+            Self::Both => "scrambled data".into(),
+        }
+    }
+}
+
+/// A frame made ready to send, at any sample rate.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Burst {
+    mode: Mode,
     levels: Vec<bool>,
     peak: f32,
 }
@@ -35,25 +65,58 @@ pub struct Burst {
 impl Burst {
     /// Adds the flags and the FCS to `frame`. Lead-in and tail are held to 10 s each.
     pub fn new(frame: &[u8], envelope: Envelope) -> Self {
-        // A receiver needs the flag next to the frame whole, so one more stands beyond it.
+        let is_scrambled = envelope.mode.tones_hz().is_none();
+        // A receiver needs the flag next to the frame whole, so one more stands beyond it. Its
+        // descrambler needs 17 bits before that.
+        let fewest = if is_scrambled { 6 } else { 2 };
         let flags = |span: Duration| {
-            let bits = span.min(MAX_PADDING).as_millis() as usize * afsk::BAUD as usize / 1000;
-            hdlc::flags(bits.div_ceil(8).max(2))
+            hdlc::flags(bits_in(span.min(MAX_PADDING), envelope).div_ceil(8).max(fewest))
         };
-        let bits = flags(envelope.lead_in).chain(hdlc::stuffed(frame)).chain(flags(envelope.tail));
-        let peak = envelope.level.clamp(0.0, 1.0) * f32::from(i16::MAX);
-        Self { levels: hdlc::nrzi(bits).collect(), peak }
+        let stuffed = hdlc::stuffed(frame);
+        let body = envelope.fx25.and_then(|check| fx25::wrap(&stuffed, check)).unwrap_or(stuffed);
+        let levels = hdlc::nrzi(flags(envelope.lead_in).chain(body).chain(flags(envelope.tail)));
+        let mut scrambler = Scrambler::default();
+        Self::of(
+            levels.map(|level| if is_scrambled { scrambler.scramble(level) } else { level }),
+            envelope,
+        )
+    }
+
+    pub(crate) fn test(tone: TestTone, length: Duration, envelope: Envelope) -> Self {
+        let mut scrambler = Scrambler::default();
+        let level = |bit: usize| match (tone, envelope.mode.tones_hz().is_some()) {
+            (TestTone::Mark, true) => true,
+            (TestTone::Space, true) => false,
+            (TestTone::Mark, false) => bit % 8 < 4,
+            (TestTone::Both, true) | (TestTone::Space, false) => bit.is_multiple_of(2),
+            (TestTone::Both, false) => scrambler.scramble(true),
+        };
+        Self::of((0..bits_in(length, envelope)).map(level), envelope)
+    }
+
+    fn of(levels: impl Iterator<Item = bool>, Envelope { mode, level, .. }: Envelope) -> Self {
+        Self { mode, levels: levels.collect(), peak: level.clamp(0.0, 1.0) * f32::from(i16::MAX) }
     }
 
     /// How long it is on the air.
     pub fn duration(&self) -> Duration {
-        Duration::from_secs_f64(self.levels.len() as f64 / f64::from(afsk::BAUD))
+        Duration::from_secs_f64(self.levels.len() as f64 / f64::from(self.mode.baud()))
     }
 
     /// The audio, at `rate` samples a second.
     pub fn samples(&self, rate: u32) -> impl Iterator<Item = i16> + '_ {
-        afsk::waveform(&self.levels, rate).map(|sample| (sample * self.peak) as i16)
+        let waveform: Box<dyn Iterator<Item = f32> + Send> = match self.mode.tones_hz() {
+            Some(tones_hz) => {
+                Box::new(afsk::waveform(&self.levels, self.mode.baud(), tones_hz, rate))
+            }
+            None => Box::new(g3ruh::waveform(&self.levels, rate)),
+        };
+        waveform.map(|sample| (sample * self.peak) as i16)
     }
+}
+
+fn bits_in(span: Duration, envelope: Envelope) -> usize {
+    (span.as_millis() * u128::from(envelope.mode.baud()) / 1000) as usize
 }
 
 #[cfg(test)]

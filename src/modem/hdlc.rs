@@ -2,13 +2,21 @@
 
 use crc::{CRC_16_IBM_SDLC, Crc};
 
-const FLAG: u8 = 0x7e;
+pub(super) const FLAG: u8 = 0x7e;
 /// A zero is stuffed after this many ones, so that data never looks like a flag.
 const MAX_ONES: u8 = 5;
+/// Two addresses and a control byte.
+const MIN_FRAME_LEN: usize = 15;
+/// AX.25 stops at 330 bytes; some satellites and TNCs go further.
+pub(crate) const MAX_FRAME_LEN: usize = 1024;
+pub(super) const FCS_LEN: usize = 2;
+pub(super) const MIN_FRAME_BITS: usize = (MIN_FRAME_LEN + FCS_LEN) * 8;
+/// In place of a count of bits: the last frame's bytes are still on loan.
+const NOT_STARTED: u8 = 8;
 static FCS: Crc<u16> = Crc::<u16>::new(&CRC_16_IBM_SDLC);
 
 /// Least significant first, as they are sent.
-fn bits_of(byte: u8) -> impl Iterator<Item = bool> {
+pub(super) fn bits_of(byte: u8) -> impl Iterator<Item = bool> {
     (0..8).map(move |bit| byte >> bit & 1 == 1)
 }
 
@@ -37,6 +45,77 @@ pub(super) fn nrzi(bits: impl Iterator<Item = bool>) -> impl Iterator<Item = boo
         *level ^= !bit;
         Some(*level)
     })
+}
+
+/// Line levels to bits.
+pub(super) fn from_nrzi() -> impl FnMut(bool) -> bool {
+    let mut last = false;
+    move |level| std::mem::replace(&mut last, level) == level
+}
+
+/// Finds what lies between flags.
+#[derive(Clone, Default)]
+pub(super) struct Deframer {
+    /// The last eight bits, the newest highest.
+    recent: u8,
+    /// Unstuffed bits not yet a whole byte, and how many.
+    partial: (u8, u8),
+    bytes: Vec<u8>,
+    in_frame: bool,
+}
+
+pub(super) enum Found<'a> {
+    Nothing,
+    Flag,
+    /// A flag, and between it and the one before, whole bytes that are enough for a frame.
+    Bytes(&'a [u8]),
+}
+
+impl Deframer {
+    #[inline(always)]
+    pub(super) fn push(&mut self, bit: bool) -> Found<'_> {
+        self.recent = self.recent >> 1 | u8::from(bit) << 7;
+        match self.recent {
+            FLAG => return self.close(),
+            0xfe | 0xff => self.in_frame = false,
+            // A stuffed zero.
+            0x7c | 0x7d => {}
+            _ if self.in_frame => self.append(bit),
+            _ => {}
+        }
+        Found::Nothing
+    }
+
+    #[inline(always)]
+    fn append(&mut self, bit: bool) {
+        let (byte, count) = &mut self.partial;
+        if *count == NOT_STARTED {
+            *count = 0;
+            self.bytes.clear();
+        }
+        (*byte, *count) = (*byte >> 1 | u8::from(bit) << 7, (*count + 1) % 8);
+        if *count == 0 {
+            self.bytes.push(*byte);
+            self.in_frame = self.bytes.len() <= MAX_FRAME_LEN + FCS_LEN;
+        }
+    }
+
+    fn close(&mut self) -> Found<'_> {
+        // Seven bits of this flag were taken for data.
+        let is_whole = self.in_frame && self.partial.1 == 7;
+        (self.in_frame, self.partial) = (true, (0, NOT_STARTED));
+        if is_whole && self.bytes.len() >= MIN_FRAME_LEN + FCS_LEN {
+            Found::Bytes(&self.bytes)
+        } else {
+            Found::Flag
+        }
+    }
+}
+
+/// The frame in `bytes`, if they end with its FCS.
+pub(super) fn checked(bytes: &[u8]) -> Option<&[u8]> {
+    let (frame, fcs) = bytes.split_last_chunk()?;
+    (FCS.checksum(frame).to_le_bytes() == *fcs).then_some(frame)
 }
 
 #[cfg(test)]

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use super::gate::Request;
 use super::memory::{self, Age};
+use super::request::Request;
 use super::{Memory, Purpose, RadioId, Recalled, Settings};
 use crate::geo::Moment;
 use crate::wire::aprs::DGPS;
@@ -54,7 +54,7 @@ impl Broadcaster {
         let info = self.encoder.packet(&corrections);
         let frame = Frame::new(self.callsign, DGPS, Vec::new(), info).ok()?;
         self.last_sent = Some(now);
-        Some(Request { purpose: Purpose::Corrections, frame, expires: came + FRESH })
+        Some(Request::new(Purpose::Corrections, &frame, came + FRESH))
     }
 
     pub(super) fn lengthen_restart(&mut self, extra: Duration) {

@@ -1,48 +1,36 @@
-//! The one way onto a radio: by priority, before expiry, and within the duty and key-down limits.
+//! The one way onto a radio: by priority, in turn, before expiry, and within its limits.
 
 use std::collections::VecDeque;
 use std::time::Duration;
 
+use super::access::{Access, AccessSettings};
+use super::request::{Purpose, Request, Timing};
 use crate::geo::Moment;
 use crate::modem::{Burst, Envelope};
-use crate::wire::ax25::Frame;
 
 const DUTY_WINDOW: Duration = Duration::from_mins(10);
 const QUEUE_LEN: usize = 64;
+/// From 30 km up the channel is never clear, so a beacon waits no longer than this.
+const BEACON_PATIENCE: Duration = Duration::from_secs(5);
+/// The most of the duty limit that is kept for beacons.
+const BEACON_RESERVE: Duration = Duration::from_secs(30);
 
 #[derive(Clone, Debug)]
 pub(crate) struct GateSettings {
     pub(crate) name: String,
+    pub(crate) can_send: bool,
     pub(crate) envelope: Envelope,
+    pub(crate) access: AccessSettings,
     /// Of any ten minutes.
     pub(crate) duty_limit_percent: u32,
     pub(crate) key_down_limit: Duration,
 }
 
-/// Why a frame is sent. The most urgent is first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Purpose {
-    Position,
-    Corrections,
-    Status,
-}
-
-impl Purpose {
-    pub(super) fn name(self) -> &'static str {
-        match self {
-            Self::Position => "position",
-            Self::Corrections => "corrections",
-            Self::Status => "status",
-        }
+impl GateSettings {
+    /// The most airtime in any ten minutes.
+    pub(crate) fn allowance(&self) -> Duration {
+        DUTY_WINDOW * self.duty_limit_percent / 100
     }
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Request {
-    pub(super) purpose: Purpose,
-    pub(super) frame: Frame,
-    /// After this it would mislead, and is dropped.
-    pub(super) expires: Moment,
 }
 
 /// What became of a burst that was handed to a radio.
@@ -68,29 +56,32 @@ impl Outcome {
 }
 
 pub(super) enum Passage {
-    Send(Burst),
+    /// With the frame that it carries.
+    Send(Burst, Vec<u8>),
     Dropped(Request, String),
+}
+
+struct Waiting {
+    request: Request,
+    burst: Burst,
+    since: Moment,
 }
 
 pub(super) struct Gate {
     settings: GateSettings,
     ready: bool,
+    pub(super) access: Access,
     /// Most urgent first, then oldest first.
-    queue: VecDeque<(Request, Burst)>,
+    queue: VecDeque<Waiting>,
     sending: Option<(Request, Duration)>,
     /// When each transmission of the last ten minutes ended, and how long it was.
     keyed: VecDeque<(Moment, Duration)>,
 }
 
 impl Gate {
-    pub(super) fn new(settings: GateSettings) -> Self {
-        Self {
-            settings,
-            ready: false,
-            queue: VecDeque::new(),
-            sending: None,
-            keyed: VecDeque::new(),
-        }
+    pub(super) fn new(settings: GateSettings, seed: u64) -> Self {
+        let (queue, keyed) = Default::default();
+        Self { settings, ready: false, access: Access::new(seed), queue, sending: None, keyed }
     }
 
     pub(super) fn name(&self) -> &str {
@@ -106,24 +97,44 @@ impl Gate {
     }
 
     /// Every request comes back, from [`Self::poll`] as dropped or from [`Self::finish`].
-    pub(super) fn submit(&mut self, request: Request) {
-        let burst = Burst::new(&request.frame.to_bytes(), self.settings.envelope);
-        let place = self.queue.partition_point(|(queued, _)| queued.purpose <= request.purpose);
-        self.queue.insert(place, (request, burst));
+    pub(super) fn submit(&mut self, now: Moment, request: Request) {
+        let (usual, Timing { lead_in, tail, .. }) = (self.settings.envelope, request.timing);
+        let envelope = Envelope {
+            lead_in: lead_in.unwrap_or(usual.lead_in),
+            tail: tail.unwrap_or(usual.tail),
+            ..usual
+        };
+        let burst = Burst::new(&request.frame, envelope);
+        let place =
+            self.queue.partition_point(|waiting| waiting.request.purpose <= request.purpose);
+        self.queue.insert(place, Waiting { request, burst, since: now });
     }
 
     /// To be called until it returns `None`.
     pub(super) fn poll(&mut self, now: Moment) -> Option<Passage> {
-        let hopeless = self.queue.iter().enumerate().find_map(|(place, (request, burst))| {
-            Some((place, self.objection(now, place, request, burst.duration())?))
-        });
-        if let Some((place, reason)) = hopeless {
-            return self.queue.remove(place).map(|(request, _)| Passage::Dropped(request, reason));
+        let objection = |(place, waiting)| Some((place, self.objection(now, place, waiting)?));
+        if let Some((place, reason)) = self.queue.iter().enumerate().find_map(objection) {
+            return self
+                .queue
+                .remove(place)
+                .map(|waiting| Passage::Dropped(waiting.request, reason));
         }
-        self.opening().filter(|opening| now >= *opening)?;
-        let (request, burst) = self.queue.pop_front()?;
+        let Some(place) = self.candidates().find(|(_, from)| *from <= now).map(|(place, _)| place)
+        else {
+            self.access.withdraw();
+            return None;
+        };
+        let (usual, Timing { persistence, slot, .. }) =
+            (self.settings.access, self.queue[place].request.timing);
+        let (persistence, slot) =
+            (persistence.unwrap_or(usual.persistence), slot.unwrap_or(usual.slot));
+        self.access.contend(now, AccessSettings { persistence, slot });
+        let (place, _) = self.openings().find(|(_, opening)| *opening <= now)?;
+        let Waiting { request, burst, .. } = self.queue.remove(place)?;
+        let frame = request.frame.clone();
+        self.access.withdraw();
         self.sending = Some((request, burst.duration()));
-        Some(Passage::Send(burst))
+        Some(Passage::Send(burst, frame))
     }
 
     /// Frees the radio, and gives back the request that it had, with its airtime.
@@ -134,53 +145,70 @@ impl Gate {
     }
 
     pub(super) fn deadline(&self) -> Option<Moment> {
-        self.queue.iter().map(|(request, _)| request.expires).chain(self.opening()).min()
+        let contests = self.candidates().map(|(_, from)| from).filter(|_| self.access.is_open());
+        let expiries = self.queue.iter().map(|waiting| waiting.request.expires);
+        expiries.chain(contests).chain(self.openings().map(|(_, opening)| opening)).min()
     }
 
     /// Why a request must leave the queue unsent.
-    fn objection(
-        &self,
-        now: Moment,
-        place: usize,
-        request: &Request,
-        airtime: Duration,
-    ) -> Option<String> {
+    fn objection(&self, now: Moment, place: usize, waiting: &Waiting) -> Option<String> {
+        let airtime = waiting.burst.duration();
         let too_long = |key: &str| {
             format!("it would take {:.1} s; shorten it, or raise {key}", airtime.as_secs_f64())
         };
-        if airtime > self.settings.key_down_limit {
+        if !self.settings.can_send {
+            Some("it only receives; give it an output and a ptt".into())
+        } else if airtime > self.settings.key_down_limit {
             Some(too_long("key_down_limit_s"))
-        } else if airtime > self.allowance() {
+        } else if airtime > self.allowance(waiting.request.purpose) {
             Some(too_long("duty_limit_percent"))
         } else if place >= QUEUE_LEN {
             Some(format!("{QUEUE_LEN} frames are waiting already; send fewer"))
-        } else if now < request.expires {
+        } else if now < waiting.request.expires {
             None
-        } else if self.within_duty_from(airtime) > now {
+        } else if self.within_duty_from(waiting) > now {
             Some("the duty limit is reached; send less often, or raise duty_limit_percent".into())
+        } else if !self.ready {
+            Some("the radio did not work in time; check its output and ptt".into())
         } else {
-            Some("the radio was not free in time".into())
+            Some("the radio or the channel was not free in time".into())
         }
     }
 
-    /// When the first in the queue may go, if only time stands in its way.
-    fn opening(&self) -> Option<Moment> {
-        let (_, burst) = self.queue.front().filter(|_| self.ready && self.sending.is_none())?;
-        Some(self.within_duty_from(burst.duration()))
+    /// The places of those that might go next, and from when the duty limit allows it. Of the
+    /// rest only the first may, but a beacon need not wait behind it.
+    fn candidates(&self) -> impl Iterator<Item = (usize, Moment)> {
+        let is_free = self.ready && self.sending.is_none();
+        let waiting = self.queue.iter().enumerate();
+        waiting
+            .filter(move |(place, waiting)| {
+                is_free && (*place == 0 || waiting.request.purpose.is_beacon())
+            })
+            .map(|(place, waiting)| (place, self.within_duty_from(waiting)))
     }
 
-    /// When enough earlier transmissions have left the window to make room for `airtime`.
-    fn within_duty_from(&self, airtime: Duration) -> Moment {
-        let mut total = airtime;
+    /// When each of those may go, if only time stands in its way.
+    fn openings(&self) -> impl Iterator<Item = (usize, Moment)> {
+        self.candidates().filter_map(|(place, from)| {
+            let Waiting { request, since, .. } = &self.queue[place];
+            let regardless = request.purpose.is_beacon().then(|| *since + BEACON_PATIENCE);
+            Some((place, from.max(self.access.turn().into_iter().chain(regardless).min()?)))
+        })
+    }
+
+    /// When enough earlier transmissions have left the window to make room for this one.
+    fn within_duty_from(&self, Waiting { request, burst, .. }: &Waiting) -> Moment {
+        let (mut total, allowance) = (burst.duration(), self.allowance(request.purpose));
         let one_too_many = self.keyed.iter().rev().find(|(_, keyed)| {
             total += *keyed;
-            total > self.allowance()
+            total > allowance
         });
         one_too_many.map_or(Moment::START, |(ended, _)| *ended + DUTY_WINDOW)
     }
 
-    fn allowance(&self) -> Duration {
-        DUTY_WINDOW * self.settings.duty_limit_percent / 100
+    fn allowance(&self, purpose: Purpose) -> Duration {
+        let whole = self.settings.allowance();
+        if purpose.is_beacon() { whole } else { whole - (whole / 4).min(BEACON_RESERVE) }
     }
 }
 
@@ -190,25 +218,35 @@ mod tests {
 
     fn gate(key_down_limit: Duration) -> Gate {
         let (name, envelope) = ("main".into(), Envelope::default());
-        let mut gate =
-            Gate::new(GateSettings { name, envelope, duty_limit_percent: 20, key_down_limit });
+        let access = AccessSettings::default();
+        let mut gate = Gate::new(
+            GateSettings {
+                name,
+                can_send: true,
+                envelope,
+                access,
+                duty_limit_percent: 20,
+                key_down_limit,
+            },
+            1,
+        );
         gate.set_ready(true);
         gate
     }
 
     fn request(purpose: Purpose) -> Request {
         let frame = "N0CALL>APZALO:>test".parse().unwrap();
-        Request { purpose, frame, expires: Moment::START + Duration::from_secs(10) }
+        Request::new(purpose, &frame, Moment::START + Duration::from_secs(10))
     }
 
     #[test]
     fn one_goes_at_a_time_and_the_most_urgent_first() {
         let (mut gate, now) = (gate(Duration::from_secs(20)), Moment::START);
         for purpose in [Purpose::Status, Purpose::Position, Purpose::Corrections] {
-            gate.submit(request(purpose));
+            gate.submit(Moment::START, request(purpose));
         }
         for expected in [Purpose::Position, Purpose::Corrections, Purpose::Status] {
-            assert!(matches!(gate.poll(now), Some(Passage::Send(_))));
+            assert!(matches!(gate.poll(now), Some(Passage::Send(..))));
             assert!(gate.poll(now).is_none());
             let (sent, _) = gate.finish(now, &Outcome::Sent { keyed_at: now }).unwrap();
             assert_eq!(sent.purpose, expected);
@@ -222,12 +260,12 @@ mod tests {
             _ => panic!("nothing was dropped"),
         };
         let mut strict = gate(Duration::from_millis(400));
-        strict.submit(request(Purpose::Position));
+        strict.submit(Moment::START, request(Purpose::Position));
         assert!(reason(strict.poll(Moment::START)).contains("key_down_limit_s"));
 
         let mut stalled = gate(Duration::from_secs(20));
         stalled.set_ready(false);
-        (0..=QUEUE_LEN).for_each(|_| stalled.submit(request(Purpose::Status)));
+        (0..=QUEUE_LEN).for_each(|_| stalled.submit(Moment::START, request(Purpose::Status)));
         assert!(reason(stalled.poll(Moment::START)).contains("waiting already"));
         assert!(stalled.poll(Moment::START).is_none());
         assert!(reason(stalled.poll(stalled.deadline().unwrap())).contains("in time"));

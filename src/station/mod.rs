@@ -1,13 +1,16 @@
 //! Every decision. It reads no clock and touches no device, so a flight replays without waiting.
 
+mod access;
 mod beacon;
 mod clock;
 mod dgps;
+mod echo;
 mod gate;
 mod health;
 mod memory;
 pub(crate) mod receiver;
 mod record;
+mod request;
 mod settings;
 mod snapshot;
 #[cfg(test)]
@@ -16,21 +19,28 @@ mod tracker;
 
 use std::time::Duration;
 
+pub(crate) use self::access::AccessSettings;
 pub(crate) use self::beacon::describe_pace;
 use self::beacon::{Beacon, Step};
 use self::clock::UtcClock;
 use self::dgps::Broadcaster;
-use self::gate::{Gate, Passage, Request};
-pub(crate) use self::gate::{GateSettings, Outcome, Purpose};
+use self::echo::Echoes;
+use self::gate::{Gate, Passage};
+pub(crate) use self::gate::{GateSettings, Outcome};
 use self::health::Health;
 pub(crate) use self::health::Part;
 pub(crate) use self::memory::{Memory, Recalled};
-pub(crate) use self::record::{Body, Event, Level, Record, Transmitted};
+pub(crate) use self::record::{Body, Event, Level, Received, Reception, Record, Transmitted};
+pub(crate) use self::request::Timing;
+use self::request::{Purpose, Request};
 pub(crate) use self::settings::{BeaconSettings, DgpsSettings, RadioId, Role, Settings, Site};
 use self::tracker::Tracker;
 use crate::geo::{Moment, Utc};
-use crate::modem::Burst;
+use crate::modem::{Burst, Heard};
 use crate::wire::gnss::{Epoch, Report, Tally};
+
+/// How long a KISS client's frame may wait. By then its sender has tried again.
+const FORWARD_PATIENCE: Duration = Duration::from_mins(1);
 
 #[derive(Debug)]
 pub(crate) enum Input {
@@ -40,6 +50,15 @@ pub(crate) enum Input {
     Tick,
     Receiver(Report),
     Tally(Tally),
+    Heard(RadioId, Heard),
+    /// Whether someone is sending on this radio's channel.
+    Carrier(RadioId, bool),
+    /// A KISS client's frame.
+    Forward {
+        radio: RadioId,
+        frame: Vec<u8>,
+        timing: Timing,
+    },
     /// A part works, or has failed for this reason. A radio is used only while it works.
     Health(Part, Result<(), String>),
     /// The answer to [`Action::Transmit`].
@@ -60,6 +79,8 @@ pub(crate) enum Input {
 #[derive(Debug)]
 pub(crate) enum Action {
     Transmit(RadioId, Burst),
+    /// A frame that was heard, for the KISS clients.
+    Deliver(RadioId, Vec<u8>),
     Record(Record),
     /// Keep this for the next start, in place of any with a lower serial.
     Remember {
@@ -75,6 +96,7 @@ pub(crate) struct Station {
     beacon: Option<Beacon>,
     broadcaster: Option<Broadcaster>,
     gates: Vec<Gate>,
+    echoes: Echoes,
     health: Health,
     memory_serial: u64,
     stopped: bool,
@@ -84,12 +106,19 @@ pub(crate) struct Station {
 impl Station {
     /// `utc` is the best guess of the time at [`Moment::START`]; `seed` sets every random delay.
     pub(crate) fn new(settings: Settings, utc: Utc, recalled: &Recalled, seed: u64) -> Self {
+        let mut seeds = fastrand::Rng::with_seed(!seed);
         Self {
             clock: UtcClock::new(utc, recalled),
             tracker: Tracker::new(settings.site),
             beacon: Beacon::new(&settings, recalled, seed),
             broadcaster: Broadcaster::new(&settings, recalled),
-            gates: settings.radios.iter().cloned().map(Gate::new).collect(),
+            gates: settings
+                .radios
+                .iter()
+                .cloned()
+                .map(|radio| Gate::new(radio, seeds.u64(..)))
+                .collect(),
+            echoes: Echoes::default(),
             health: Health::default(),
             memory_serial: 0,
             stopped: false,
@@ -139,6 +168,17 @@ impl Station {
                 let event = self.health.count_damage(now, tally.damaged);
                 self.log(now, event);
             }
+            Input::Heard(radio, heard) => self.take_frame(now, radio, heard),
+            Input::Carrier(radio, busy) => self.gates[radio.0].access.set_busy(busy),
+            Input::Forward { radio, frame, timing } => {
+                let request = Request {
+                    purpose: Purpose::Kiss,
+                    frame,
+                    expires: now + FORWARD_PATIENCE,
+                    timing,
+                };
+                self.gates[radio.0].submit(now, request);
+            }
             Input::Health(part, result) => self.take_health(now, part, result),
             Input::Transmitted(radio, outcome) => self.take_outcome(now, radio, outcome),
             Input::Remembered { serial, result } => {
@@ -182,9 +222,22 @@ impl Station {
         }
     }
 
+    fn take_frame(&mut self, now: Moment, radio: RadioId, heard: Heard) {
+        if self.echoes.is_ours(now, &heard.frame) {
+            return;
+        }
+        let received =
+            Received { radio: self.gates[radio.0].name().into(), reception: (&heard).into() };
+        self.actions
+            .push(Action::Record(Record { time: self.clock.at(now), body: Body::Rx(received) }));
+        self.actions.push(Action::Deliver(radio, heard.frame));
+    }
+
     fn take_health(&mut self, now: Moment, part: Part, result: Result<(), String>) {
-        if let Part::Radio(radio) = part {
-            self.gates[radio.0].set_ready(result.is_ok());
+        match part {
+            Part::Radio(radio) => self.gates[radio.0].set_ready(result.is_ok()),
+            Part::Input(radio) => self.gates[radio.0].access.set_heard(result.is_ok()),
+            _ => {}
         }
         let event = self.health.update(part, &part.name(&self.settings), result);
         self.log(now, event);
@@ -206,7 +259,7 @@ impl Station {
 
     /// Tells whoever asked for a transmission when it reached the air, if it did.
     fn settle(&mut self, now: Moment, purpose: Purpose, keyed_at: Option<Moment>) {
-        if let (Purpose::Position | Purpose::Status, Some(beacon)) = (purpose, &mut self.beacon) {
+        if let Some(beacon) = self.beacon.as_mut().filter(|_| purpose.is_beacon()) {
             beacon.settle(now, keyed_at);
             self.remember(now);
         }
@@ -221,7 +274,10 @@ impl Station {
         for radio in (0..self.gates.len()).map(RadioId) {
             while let Some(passage) = self.gates[radio.0].poll(now) {
                 match passage {
-                    Passage::Send(burst) => self.actions.push(Action::Transmit(radio, burst)),
+                    Passage::Send(burst, frame) => {
+                        self.echoes.expect(now, burst.duration(), frame);
+                        self.actions.push(Action::Transmit(radio, burst));
+                    }
                     Passage::Dropped(request, reason) => {
                         self.log_unsent(now, radio, &request, &reason);
                         self.settle(now, request.purpose, None);
@@ -239,7 +295,7 @@ impl Station {
         }
         match beacon.poll(now, &self.tracker, self.memory_serial + 1) {
             Some(Step::Claim) => {}
-            Some(Step::Send(request)) => gate.submit(request),
+            Some(Step::Send(request)) => gate.submit(now, request),
             None => return,
         }
         self.remember(now);
@@ -251,7 +307,7 @@ impl Station {
         if gate.is_ready()
             && let Some(request) = broadcaster.poll(now)
         {
-            gate.submit(request);
+            gate.submit(now, request);
             self.remember(now);
         }
     }

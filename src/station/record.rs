@@ -5,8 +5,10 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::Settings;
-use super::gate::Request;
+use super::request::Request;
 use crate::geo::Utc;
+use crate::modem::{Heard, Repair};
+use crate::wire::ax25::{Frame, Monitor};
 use crate::wire::gnss::EpochJson;
 
 /// The log gives it its `log_id` and `seq`.
@@ -22,6 +24,7 @@ pub(crate) struct Record {
 pub(crate) enum Body {
     Fix(EpochJson),
     Tx(Transmitted),
+    Rx(Received),
     Event(Event),
 }
 
@@ -30,7 +33,53 @@ impl Body {
         match self {
             Self::Fix(_) => "fix",
             Self::Tx(_) => "tx",
+            Self::Rx(_) => "rx",
             Self::Event(_) => "event",
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Packet {
+    #[serde(rename = "packet")]
+    pub(crate) line: String,
+    /// The bytes of any frame but the usual kind, since its monitor line may not give them all.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    hex: Option<String>,
+}
+
+impl Packet {
+    fn new(frame: &[u8]) -> Self {
+        let hex = || frame.iter().map(|byte| format!("{byte:02x}")).collect();
+        Self { line: Monitor(frame).to_string(), hex: Frame::from_bytes(frame).is_err().then(hex) }
+    }
+}
+
+/// A frame that was heard.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Received {
+    pub(crate) radio: String,
+    #[serde(flatten)]
+    pub(crate) reception: Reception,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Reception {
+    #[serde(flatten)]
+    pub(crate) packet: Packet,
+    level_dbfs: f64,
+    /// 0 to 100.
+    quality: u8,
+    repair: Repair,
+}
+
+impl From<&Heard> for Reception {
+    fn from(heard: &Heard) -> Self {
+        Self {
+            packet: Packet::new(&heard.frame),
+            level_dbfs: (f64::from(heard.level_dbfs) * 10.0).round() / 10.0,
+            quality: (heard.quality * 100.0).round() as u8,
+            repair: heard.repair,
         }
     }
 }
@@ -40,8 +89,8 @@ impl Body {
 pub(crate) struct Transmitted {
     pub(crate) radio: String,
     pub(crate) purpose: &'static str,
-    /// A monitor line.
-    pub(crate) packet: String,
+    #[serde(flatten)]
+    pub(crate) packet: Packet,
     pub(crate) airtime_s: f64,
 }
 
@@ -50,7 +99,7 @@ impl Transmitted {
         Self {
             radio: radio.into(),
             purpose: request.purpose.name(),
-            packet: request.frame.to_string(),
+            packet: Packet::new(&request.frame),
             airtime_s: airtime.as_millis() as f64 / 1000.0,
         }
     }

@@ -1,5 +1,7 @@
 //! The station through whole journeys, in simulated time.
 
+mod channel;
+
 use std::path::Path;
 
 use chrono::TimeDelta;
@@ -26,6 +28,7 @@ struct Bench {
     memory: Memory,
     /// Seconds, and a monitor line.
     sent: Vec<(f64, String)>,
+    heard: Vec<String>,
     events: Vec<Event>,
 }
 
@@ -47,6 +50,7 @@ impl Bench {
             on_air: None,
             memory: recalled.memory,
             sent: Vec::new(),
+            heard: Vec::new(),
             events: Vec::new(),
         }
     }
@@ -65,10 +69,11 @@ impl Bench {
                 }
                 Action::Record(Record { body: Body::Tx(sent), .. }) => {
                     let keyed_at = self.now.seconds_from(Moment::START) - sent.airtime_s;
-                    self.sent.push(((keyed_at * 100.0).round() / 100.0, sent.packet));
+                    self.sent.push(((keyed_at * 100.0).round() / 100.0, sent.packet.line));
                 }
+                Action::Record(Record { body: Body::Rx(heard), .. }) => self.heard.push(heard.reception.packet.line),
                 Action::Record(Record { body: Body::Event(event), .. }) => self.events.push(event),
-                Action::Record(_) => {}
+                Action::Record(_) | Action::Deliver(..) => {}
             }
         }
     }

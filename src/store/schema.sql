@@ -6,7 +6,7 @@ CREATE TABLE log (
 CREATE TABLE records (
     seq  INTEGER PRIMARY KEY AUTOINCREMENT,  -- rises by one, and is never reused
     time TEXT NOT NULL,             -- UTC, as 2025-06-14T12:23:37.000Z
-    kind TEXT NOT NULL,             -- 'fix', 'tx', 'event', ...
+    kind TEXT NOT NULL,             -- 'fix', 'tx', 'rx', 'event', ...
     data TEXT NOT NULL              -- the fields of that kind, as a JSON object
 );
 
@@ -32,6 +32,14 @@ SELECT seq, time,
        json_extract(data, '$.purpose') AS purpose,
        json_extract(data, '$.packet')  AS packet
 FROM records WHERE kind = 'tx';
+
+CREATE VIEW receptions AS
+SELECT seq, time,
+       json_extract(data, '$.radio')      AS radio,
+       json_extract(data, '$.level_dbfs') AS level_dbfs,
+       json_extract(data, '$.quality')    AS quality,
+       json_extract(data, '$.packet')     AS packet
+FROM records WHERE kind = 'rx';
 
 CREATE VIEW events AS
 SELECT seq, time,

@@ -7,11 +7,14 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use crate::config::{Config, Radio};
+use crate::device::listener::{Hearing, Listener, ListenerSettings};
 use crate::device::ptt::{Ptt, Wiring};
 use crate::device::receiver::{Receiver, ReceiverSettings};
 use crate::device::sound::Playback;
 use crate::device::timekeeper::Timekeeper;
+use crate::net::kiss::KissSettings;
 use crate::net::mqtt::{self, MqttSettings};
+use crate::net::server::Listen;
 use crate::station::receiver::AirborneState;
 use crate::station::{self, Input, Role};
 use crate::store::{Lock, Log};
@@ -67,6 +70,9 @@ pub(crate) fn run(config: &Config, mut show: impl FnMut(Finding)) {
         }
         for (name, radio) in &config.radios {
             check_radio(radio, |key, verdict| note(&format!("radio.{name}.{key}"), verdict));
+        }
+        if let Some(listen) = config.kiss.as_ref().and_then(KissSettings::listen) {
+            note("kiss", port(listen));
         }
     }
     if let Some(settings) = &config.chrony {
@@ -171,8 +177,8 @@ fn check_radio(radio: &Radio, mut note: impl FnMut(&str, Verdict)) {
         note("ptt", ptt(transmitter.ptt));
         note("output", output(transmitter.output));
     }
-    if radio.input.is_some() {
-        note("input", (Grade::Warning, "not used: this version does not receive".into()));
+    if let Some(listener) = radio.listener() {
+        note("input", input(listener));
     }
 }
 
@@ -182,20 +188,54 @@ fn ptt(wiring: Wiring) -> Verdict {
 }
 
 fn output(device: String) -> Verdict {
-    let hung = (Grade::Failed, format!("sound card {device} does not answer; replug it"));
+    unless_hung(device.clone(), move || {
+        verdict(Playback::open(&device).map(|card| format!("{device} at {} Hz", card.rate())))
+    })
+}
+
+fn input(settings: ListenerSettings) -> Verdict {
+    let origin = settings.audio.origin.to_string();
+    unless_hung(origin.clone(), move || {
+        let mut heard = Vec::new();
+        let peak = Listener::open(&settings).and_then(|mut listener| {
+            loop {
+                listener.step(&mut heard)?;
+                if let Some(&Hearing::Peak(peak)) = heard.last() {
+                    return Ok((listener.rate(), peak));
+                }
+            }
+        });
+        match peak {
+            Ok((_, 0.99..)) => (
+                Grade::Warning,
+                format!("{origin} is clipping; turn it down, by `aloft calibrate`"),
+            ),
+            Ok((rate, 0.0)) => (Grade::Ok, format!("{origin} at {rate} Hz, silent")),
+            peak => verdict(peak.map(|(rate, peak)| {
+                format!("{origin} at {rate} Hz, peak {:.0} dBFS", 20.0 * peak.log10())
+            })),
+        }
+    })
+}
+
+fn unless_hung(device: String, test: impl FnOnce() -> Verdict + Send + 'static) -> Verdict {
     let (sender, answer) = mpsc::sync_channel(1);
-    thread::spawn(move || {
-        let opened = Playback::open(&device).map(|card| format!("{device} at {} Hz", card.rate()));
-        sender.send(verdict(opened)).ok();
-    });
-    answer.recv_timeout(CARD_PATIENCE).unwrap_or(hung)
+    thread::spawn(move || sender.send(test()).ok());
+    let hung = || (Grade::Failed, format!("sound card {device} does not answer; replug it"));
+    answer.recv_timeout(CARD_PATIENCE).unwrap_or_else(|_| hung())
+}
+
+fn on_runtime(test: impl Future<Output = Verdict>) -> Verdict {
+    super::runtime()
+        .map_or_else(|error| (Grade::Failed, error.to_string()), |runtime| runtime.block_on(test))
+}
+
+fn port(listen: Listen) -> Verdict {
+    on_runtime(async { verdict(listen.bind().map(|_| format!("{} is free", listen.0))) })
 }
 
 fn broker(settings: &MqttSettings) -> Verdict {
-    let server = &settings.url.server;
-    let (grade, text) = match super::runtime() {
-        Ok(runtime) => verdict(runtime.block_on(mqtt::probe(settings)).map(|()| "logged in")),
-        Err(error) => (Grade::Failed, error.to_string()),
-    };
-    (grade, format!("{server}: {text}"))
+    let (grade, text) =
+        on_runtime(async { verdict(mqtt::probe(settings).await.map(|()| "logged in")) });
+    (grade, format!("{}: {text}", settings.url.server))
 }

@@ -5,6 +5,7 @@ pub mod ax25;
 pub(crate) mod chrony;
 pub(crate) mod endpoint;
 pub(crate) mod gnss;
+pub(crate) mod kiss;
 pub(crate) mod rtcm2;
 pub(crate) mod setting;
 pub(crate) mod sniff;

@@ -28,6 +28,12 @@ from_text!(super::ax25::Address);
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Within<const MIN: u32, const MAX: u32>(pub(crate) u32);
 
+impl<const MIN: u32, const MAX: u32> Within<MIN, MAX> {
+    pub(crate) fn millis(self) -> Duration {
+        Duration::from_millis(self.0.into())
+    }
+}
+
 impl<'de, const MIN: u32, const MAX: u32> Deserialize<'de> for Within<MIN, MAX> {
     fn deserialize<D: Deserializer<'de>>(number: D) -> Result<Self, D::Error> {
         match u32::deserialize(number) {

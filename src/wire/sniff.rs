@@ -3,14 +3,19 @@
 /// Enough of a file to judge it by.
 pub(crate) const HEAD_LEN: usize = 4096;
 
-const SIGNATURES: [(&[u8], &str); 16] = [
+const SIGNATURES: [(&[u8], &str); 20] = [
     (b"RIFF", "a WAV file"),
     (b"fLaC", "a FLAC file"),
     (b"OggS", "an Ogg file"),
     (b"ID3", "an MP3 file"),
+    (b"FORM", "an AIFF file"),
+    (b".snd", "an AU file"),
+    (b"RIFX", "a big-endian WAV file"),
+    (b"caff", "a CAF file"),
+    (b"\x1a\x45\xdf\xa3", "a WebM or Matroska file"),
     (b"SQLite format 3", "an SQLite database"),
     (b"PK\x03\x04", "a zip archive"),
-    (b"\x1f\x8b", "a gzip archive"),
+    (b"\x1f\x8b\x08", "a gzip archive"),
     (b"\xfd7zXZ", "an xz archive"),
     (b"BZh", "a bzip2 archive"),
     (b"\x28\xb5\x2f\xfd", "a zstd archive"),
@@ -19,7 +24,6 @@ const SIGNATURES: [(&[u8], &str); 16] = [
     (b"\x89PNG", "a PNG picture"),
     (b"\xff\xd8\xff", "a JPEG picture"),
     (b"\x7fELF", "a program"),
-    (b"\xd3\x00", "RTCM 3 corrections"),
 ];
 
 /// Anywhere in the head, the likeliest first.
@@ -37,18 +41,26 @@ const MARKS: [(&[u8], &str); 11] = [
     (b"\x00\x00\x00\x00\x00\x00\x00\x00", "binary data"),
 ];
 
+/// A noun phrase for a file that says what it is.
+pub(crate) fn by_signature(head: &[u8]) -> Option<&'static str> {
+    let signed = SIGNATURES.iter().find(|(signature, _)| head.starts_with(signature));
+    let is_mp4 = head.get(4..8) == Some(b"ftyp");
+    signed.map(|(_, name)| *name).or(is_mp4.then_some("an MP4 or M4A file"))
+}
+
 /// A noun phrase for the file that begins with `head`; `None` for bytes with no pattern.
 pub(crate) fn describe(head: &[u8]) -> Option<&'static str> {
-    let signed = SIGNATURES.iter().find(|(signature, _)| head.starts_with(signature));
     let marked =
         || MARKS.iter().find(|(mark, _)| head.windows(mark.len()).any(|part| part == *mark));
-    if let Some((_, name)) = signed.or_else(marked) {
+    if let Some(name) = by_signature(head).or_else(|| marked().map(|(_, name)| *name)) {
         return Some(name);
     }
     let text = head.trim_ascii();
     let mostly =
         |test: fn(&u8) -> bool| text.iter().filter(|byte| test(byte)).count() * 10 > text.len() * 9;
     Some(match text {
+        [0xd3, 0x00, ..] => "RTCM 3 corrections",
+        [0xff, 0xfb | 0xf3, ..] => "an MP3 file",
         [] => "an empty file",
         [b'{' | b'[', ..] if mostly(u8::is_ascii) => "JSON or a configuration",
         _ if text.len() > 100 && mostly(|byte| (0x40..0x80).contains(byte)) => "RTCM 2 corrections",

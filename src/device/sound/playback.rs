@@ -21,7 +21,7 @@ impl Playback {
         let _quiet = hushed();
         let open = || {
             let pcm = PCM::new(device, Direction::Playback, false)?;
-            let layout = Layout::negotiate(&pcm)?;
+            let layout = Layout::for_playing(&pcm)?;
             // Start with a full buffer, or the card would run dry at once.
             let params = pcm.sw_params_current()?;
             params.set_start_threshold(pcm.hw_params_current()?.get_buffer_size()?)?;
@@ -29,7 +29,7 @@ impl Playback {
             drop(params);
             Ok(Self { pcm, layout, device: device.into() })
         };
-        open().map_err(|error| Error::from_alsa(device, &error))
+        open().map_err(|error| Error::from_alsa(device, Direction::Playback, &error))
     }
 
     pub(crate) fn rate(&self) -> u32 {
@@ -39,13 +39,16 @@ impl Playback {
     /// Fails if the card has gone since it was last used.
     pub(crate) fn prepare(&self) -> Result<(), Error> {
         let _quiet = hushed();
-        self.pcm.prepare().map_err(|error| Error::from_alsa(&self.device, &error))
+        self.pcm
+            .prepare()
+            .map_err(|error| Error::from_alsa(&self.device, Direction::Playback, &error))
     }
 
     /// Returns when the last sample has left the card, or soon after `cancelled` is set.
     pub(crate) fn play(&self, burst: &Burst, cancelled: &AtomicBool) -> Result<(), Error> {
         let _quiet = hushed();
-        self.write(burst, cancelled).map_err(|error| Error::from_alsa(&self.device, &error))
+        self.write(burst, cancelled)
+            .map_err(|error| Error::from_alsa(&self.device, Direction::Playback, &error))
     }
 
     fn write(&self, burst: &Burst, cancelled: &AtomicBool) -> alsa::Result<()> {
@@ -63,7 +66,7 @@ impl Playback {
                 }
                 match output.writei(&chunk) {
                     Ok(frames) => drop(chunk.drain(..frames * self.layout.frame_len())),
-                    Err(error) if error.errno() == rustix::io::Errno::INTR.raw_os_error() => {}
+                    Err(error) if super::errno(&error) == rustix::io::Errno::INTR => {}
                     Err(error) => return Err(error),
                 }
             }

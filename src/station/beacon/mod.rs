@@ -11,8 +11,8 @@ use self::content::Content;
 use self::ground::Ground;
 use self::motion::Motion;
 use self::pacer::{Pace, Pacer};
-use super::gate::Request;
 use super::memory::{self, Age};
+use super::request::Request;
 use super::tracker::Tracker;
 use super::{BeaconSettings, Memory, Purpose, RadioId, Recalled, Role, Settings};
 use crate::geo::Moment;
@@ -140,7 +140,7 @@ impl Beacon {
         let (purpose, payload) = self.content.compose(now, tracker);
         let path = self.path.cut_to(plan.hops).to_hops();
         let frame = Frame::new(self.callsign, payload.destination, path, payload.info).ok()?;
-        Some(Step::Send(Request { purpose, frame, expires: now + SHELF_LIFE }))
+        Some(Step::Send(Request::new(purpose, &frame, now + SHELF_LIFE)))
     }
 
     pub(super) fn remembered(&mut self, written: u64, safely: bool) {

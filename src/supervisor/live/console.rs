@@ -29,7 +29,8 @@ impl Console {
         let time = time.time_of_day();
         let mut line = match body {
             Body::Fix(_) => return,
-            Body::Tx(sent) => format!("{time} sent {}\n", sent.packet),
+            Body::Tx(sent) => format!("{time} sent {}\n", sent.packet.line),
+            Body::Rx(heard) => format!("{time} heard {}\n", heard.reception.packet.line),
             Body::Event(event) if event.level == Level::Info => {
                 format!("{time} {}\n", event.message)
             }

@@ -7,9 +7,12 @@ mod archive;
 mod console;
 mod gnss;
 mod keeper;
+mod listeners;
 mod outbox;
 mod radios;
+mod servers;
 mod signals;
+mod tones;
 mod worker;
 
 use std::io;
@@ -22,7 +25,9 @@ use self::archive::Archive;
 use self::console::Console;
 use self::keeper::Keeper;
 use self::radios::{NotReleased, Radios};
+use self::servers::Servers;
 use self::signals::Signals;
+pub(crate) use self::tones::send_tones;
 use self::worker::Inbox;
 use crate::config::Config;
 use crate::geo::{Moment, Utc};
@@ -41,16 +46,23 @@ pub(crate) enum Error {
     Log(#[from] store::Error),
     #[error(transparent)]
     Ptt(#[from] NotReleased),
+    #[error("not sent: {0}")]
+    NotSent(String),
     #[error("cannot start: {0}; check this machine's memory and its limits on threads and files")]
     Start(#[from] io::Error),
 }
 
-/// Runs until a signal says to stop.
-pub(crate) fn run(config: &Config, config_path: &Path) -> Result<(), Error> {
+/// The right to key this configuration's radios.
+fn claim(config: &Config) -> Result<impl Sized + use<>, Error> {
     if config.has_placeholder_callsign() && !config.ptt_lines().is_empty() {
         return Err(Error::Placeholder(config.callsign));
     }
-    let _only_station = Lock::take(&config.log.path)?;
+    Ok(Lock::take(&config.log.path)?)
+}
+
+/// Runs until a signal says to stop.
+pub(crate) fn run(config: &Config, config_path: &Path) -> Result<(), Error> {
+    let _only_station = claim(config)?;
     super::runtime()?.block_on(async {
         // Caught before any radio can be keyed.
         let mut signals = Signals::catch()?;
@@ -74,6 +86,7 @@ struct Live {
     radios: Radios,
     archive: Archive,
     keeper: Keeper,
+    servers: Servers,
     console: Console,
 }
 
@@ -94,6 +107,7 @@ impl Live {
             radios,
             archive: Archive::start(config, inbox)?,
             keeper: Keeper::start(file, inbox)?,
+            servers: Servers::start(config, inbox)?,
             console: Console::start(inbox)?,
         };
         live.handle(Input::Start);
@@ -105,6 +119,7 @@ impl Live {
             live.handle(Input::Notice(Event::warning("lines_not_noted", message)));
         }
         gnss::start(config, inbox)?;
+        listeners::start(config, inbox)?;
         Ok(live)
     }
 
@@ -122,6 +137,7 @@ impl Live {
         for action in self.station.handle(now, input) {
             match action {
                 Action::Transmit(radio, burst) => self.radios.send(radio, burst),
+                Action::Deliver(radio, frame) => self.servers.deliver(radio, &frame),
                 Action::Remember { serial, memory } => self.keeper.keep(serial, memory),
                 Action::Record(record) => {
                     self.refresh_retained(now, &record.body);
@@ -152,6 +168,7 @@ impl Live {
         });
         self.handle(Input::Stop { reason: signal.into() });
         drop(inputs);
+        self.servers.finish(Instant::now() + LAST_WRITES);
         self.archive.finish();
         self.keeper.finish(Instant::now() + LAST_WRITES);
         self.console.finish(Instant::now() + LAST_WRITES);

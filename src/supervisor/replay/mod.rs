@@ -1,5 +1,6 @@
 //! The station on a recorded receiver, as fast as it can go. It opens no device and no socket.
 
+mod airwaves;
 mod outputs;
 mod timeline;
 
@@ -8,10 +9,13 @@ use std::path::Path;
 use chrono::TimeDelta;
 use crc::{CRC_32_ISO_HDLC, Crc};
 
+use self::airwaves::Airwaves;
 pub(crate) use self::outputs::Error;
 use self::outputs::Outputs;
 use self::timeline::Timeline;
 use crate::config::Config;
+use crate::device::audio::AudioFile;
+use crate::device::tape::Tape;
 use crate::geo::{Moment, Utc};
 use crate::station::{
     Action, Body, Input, Outcome, Part, RadioId, Recalled, Record, Settings, Station,
@@ -32,19 +36,34 @@ pub(crate) struct Replay {
     timeline: Timeline,
     /// The station starts once the date is known, so that its first records can carry it.
     prelude: Vec<(Moment, Report)>,
+    /// Until the station starts.
+    airwaves: Option<Airwaves>,
     run: Option<Run>,
     outputs: Outputs,
 }
 
 impl Replay {
-    /// Writes `log.sqlite`, and a WAV file for each radio, in `folder`.
-    pub(crate) fn new(config: Config, folder: &Path) -> Result<Self, Error> {
+    /// Writes `log.sqlite`, and a WAV file for each radio, in `folder`. The main radio hears `audio`.
+    pub(crate) fn new(
+        config: Config,
+        audio: Option<AudioFile>,
+        folder: &Path,
+    ) -> Result<Self, Error> {
         let config = config.simulated();
+        let tune_in = |audio| {
+            let (id, radio) = config.choose_radio(None).ok_or(Error::NoMainRadio)?;
+            Ok::<_, Error>(Airwaves::new(
+                id,
+                Tape::new(audio, radio.input_channel, radio.mode, radio.effort)?,
+            ))
+        };
+        let airwaves = audio.map(tune_in).transpose()?;
         let (settings, outputs) = (config.station(), Outputs::create(&config, folder)?);
         Ok(Self {
             settings,
             timeline: Timeline::default(),
             prelude: Vec::new(),
+            airwaves,
             run: None,
             outputs,
         })
@@ -64,9 +83,12 @@ impl Replay {
         Ok(happened)
     }
 
-    /// Lets the transmissions in hand end, and closes the files.
+    /// Lets the audio and the transmissions in hand end, and closes the files.
     pub(crate) fn finish(mut self, tally: Tally) -> Result<Vec<Happening>, Error> {
         let mut run = self.catch_up()?;
+        while let Some(moment) = run.next_heard()? {
+            run.pass_time(moment, &mut self.outputs)?;
+        }
         run.handle(Input::Tally(tally), &mut self.outputs)?;
         run.handle(Input::Stop { reason: "the capture has ended".into() }, &mut self.outputs)?;
         if let Some(last) = run.on_air.iter().map(|transmission| transmission.ends).max() {
@@ -94,12 +116,16 @@ impl Replay {
             station: Station::new(settings, utc, &Recalled::default(), seed.into()),
             now: Moment::START,
             origin: self.timeline.first_stamp().unwrap_or(Moment::START),
+            airwaves: self.airwaves.take(),
             on_air: Vec::new(),
             happened: Vec::new(),
         };
         run.handle(Input::Start, &mut self.outputs)?;
         for radio in (0..self.settings.radios.len()).map(RadioId) {
             run.handle(Input::Health(Part::Radio(radio), Ok(())), &mut self.outputs)?;
+        }
+        if let Some(Airwaves { radio, .. }) = run.airwaves {
+            run.handle(Input::Health(Part::Input(radio), Ok(())), &mut self.outputs)?;
         }
         Ok(run)
     }
@@ -129,13 +155,28 @@ struct Run {
     station: Station,
     now: Moment,
     origin: Moment,
+    airwaves: Option<Airwaves>,
     on_air: Vec<Transmission>,
     happened: Vec<Happening>,
 }
 
 impl Run {
-    /// What falls due at `until` itself is left to the input that comes then, which may be news.
+    fn next_heard(&mut self) -> Result<Option<Moment>, Error> {
+        Ok(self.airwaves.as_mut().map(Airwaves::next_moment).transpose()?.flatten())
+    }
+
     fn pass_time(&mut self, until: Moment, outputs: &mut Outputs) -> Result<(), Error> {
+        while let Some(moment) = self.next_heard()?.filter(|moment| *moment <= until) {
+            self.pass_quiet_time(moment, outputs)?;
+            if let Some(input) = self.airwaves.as_mut().and_then(Airwaves::take) {
+                self.handle(input, outputs)?;
+            }
+        }
+        self.pass_quiet_time(until, outputs)
+    }
+
+    /// What falls due at `until` itself is left to the input that comes then, which may be news.
+    fn pass_quiet_time(&mut self, until: Moment, outputs: &mut Outputs) -> Result<(), Error> {
         loop {
             let due = self.station.deadline().filter(|due| *due < until);
             let ending = self.on_air.iter().copied().min_by_key(|transmission| transmission.ends);
@@ -174,6 +215,7 @@ impl Run {
                     outputs.record(record)?;
                 }
                 Action::Remember { serial, .. } => remembered = Some(serial),
+                Action::Deliver(..) => {}
             }
         }
         remembered.map_or(Ok(()), |serial| {
@@ -185,7 +227,7 @@ impl Run {
         let moment = match body {
             Body::Fix(_) => return,
             Body::Tx(_) => keyed_at,
-            Body::Event(_) => self.now,
+            Body::Rx(_) | Body::Event(_) => self.now,
         };
         self.happened.push(Happening { t: moment.seconds_from(self.origin), body: body.clone() });
     }

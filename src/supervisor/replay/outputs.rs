@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::config::Config;
+use crate::device::tape;
 use crate::device::wav::{self, WavOutput};
 use crate::modem::Burst;
 use crate::station::{RadioId, Record};
@@ -16,6 +17,10 @@ pub(crate) enum Error {
     Log(#[from] store::Error),
     #[error(transparent)]
     Audio(#[from] wav::Error),
+    #[error("the audio {0}")]
+    Heard(#[from] tape::Error),
+    #[error("there is no radio to hear the audio; name one of them [radio.main]")]
+    NoMainRadio,
 }
 
 pub(super) struct Outputs {

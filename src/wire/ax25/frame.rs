@@ -5,8 +5,8 @@ use super::{Address, Error};
 
 pub(crate) const MAX_HOPS: usize = 8;
 pub(crate) const MAX_INFO_LEN: usize = 256;
-const CONTROL_UI: u8 = 0x03;
-const POLL_FINAL: u8 = 0x10;
+pub(super) const CONTROL_UI: u8 = 0x03;
+pub(super) const POLL_FINAL: u8 = 0x10;
 const NO_LAYER_3: u8 = 0xf0;
 
 /// One entry of a frame's path.
@@ -104,7 +104,7 @@ impl Frame {
     }
 }
 
-fn split_addresses(mut bytes: &[u8]) -> Option<(Vec<Hop>, &[u8])> {
+pub(super) fn split_addresses(mut bytes: &[u8]) -> Option<(Vec<Hop>, &[u8])> {
     let mut addresses = Vec::new();
     while addresses.len() < 2 + MAX_HOPS {
         let (encoded, rest) = bytes.split_first_chunk::<ENCODED_LEN>()?;

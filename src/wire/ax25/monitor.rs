@@ -3,7 +3,8 @@
 use std::fmt::{self, Write};
 use std::str::FromStr;
 
-use super::{Error, Frame, Hop};
+use super::frame::{CONTROL_UI, POLL_FINAL, split_addresses};
+use super::{Address, Error, Frame, Hop};
 
 /// Displays bytes so that none reaches a terminal as a control code, and all can be read back.
 pub(crate) struct Escaped<'a>(pub(crate) &'a [u8]);
@@ -68,13 +69,40 @@ impl FromStr for Frame {
 
 impl fmt::Display for Frame {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}>{}", self.source(), self.destination())?;
-        let last_used = self.path().iter().rposition(|hop| hop.used);
-        for (at, hop) in self.path().iter().enumerate() {
-            write!(f, ",{}{}", hop.address, if last_used == Some(at) { "*" } else { "" })?;
-        }
-        write!(f, ":{}", Escaped(self.info()))
+        write_line(f, [self.source(), self.destination()], self.path(), self.info())
     }
+}
+
+/// Displays any frame's bytes. After the addresses comes a UI frame's text, or all of any other
+/// kind. Bytes that do not start with addresses are shown whole.
+pub(crate) struct Monitor<'a>(pub(crate) &'a [u8]);
+
+impl fmt::Display for Monitor<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (addresses, rest) = split_addresses(self.0).unwrap_or_default();
+        let [destination, source, path @ ..] = addresses.as_slice() else {
+            return Escaped(self.0).fmt(f);
+        };
+        let text = match rest {
+            [control, _protocol, info @ ..] if control & !POLL_FINAL == CONTROL_UI => info,
+            other => other,
+        };
+        write_line(f, [source.address, destination.address], path, text)
+    }
+}
+
+fn write_line(
+    f: &mut fmt::Formatter<'_>,
+    [source, destination]: [Address; 2],
+    path: &[Hop],
+    text: &[u8],
+) -> fmt::Result {
+    write!(f, "{source}>{destination}")?;
+    let last_used = path.iter().rposition(|hop| hop.used);
+    for (at, hop) in path.iter().enumerate() {
+        write!(f, ",{}{}", hop.address, if last_used == Some(at) { "*" } else { "" })?;
+    }
+    write!(f, ":{}", Escaped(text))
 }
 
 #[cfg(test)]
@@ -91,6 +119,14 @@ mod tests {
         assert_eq!(used, [true, true, false]);
         assert_eq!(frame.info(), b"\x1cx: y ");
         assert_eq!(frame.to_string(), line);
+    }
+
+    #[test]
+    fn frames_of_other_kinds_are_shown_without_loss() {
+        let mut connect = "W1AW>K1ABC:".parse::<Frame>().unwrap().to_bytes();
+        connect.splice(14.., [0x3f]);
+        assert_eq!(Monitor(&connect).to_string(), "W1AW>K1ABC:?");
+        assert_eq!(Monitor(b"\x1b[2J from a satellite").to_string(), "<0x1b>[2J from a satellite");
     }
 
     #[test]

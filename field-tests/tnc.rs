@@ -1,0 +1,180 @@
+//! A live station that listens: its inputs, its KISS server, and `aloft calibrate`.
+
+use std::fs;
+use std::io::{Read, Write};
+use std::net::{TcpStream, UdpSocket};
+use std::thread::sleep;
+use std::time::Duration;
+
+use aloft::modem::{Burst, Envelope, Mode};
+use aloft::wire::ax25::Frame;
+use rustix::process::Signal;
+
+use crate::rig::rigctld::Rigctld;
+use crate::rig::{Desk, Process, direwolf, free_port, sound, strings, wait_for};
+
+const FROM_AFAR: &str = "W1AW>APRS,WIDE2-1:>From afar";
+
+fn kissutil(desk: &Desk, port: &str) -> Process {
+    fs::create_dir_all(desk.path("outbox")).unwrap();
+    desk.spawn(&format!("stdbuf -oL kissutil -p {port} -f outbox"))
+}
+
+/// `kissutil` sends each file that appears in its folder.
+fn post(desk: &Desk, line: &str) {
+    fs::rename(desk.write("letter", format!("{line}\n")), desk.path("outbox/letter")).unwrap();
+}
+
+/// Plays a line into the channel until `listener` has printed it.
+fn play_until_heard(desk: &Desk, line: &str, listener: &Process) {
+    desk.feed("aloft mod --out afar.wav", line).ok();
+    wait_for(line, || {
+        desk.run("paplay -d air afar.wav").ok();
+        listener.output().contains(line)
+    });
+}
+
+/// As an SDR with a squelch does, with nothing after the last flag.
+fn send_by_udp(port: u16, frame: &[u8], mode: Mode) {
+    let mut envelope = Envelope::default();
+    (envelope.mode, envelope.lead_in, envelope.tail) =
+        (mode, Duration::from_millis(30), Duration::ZERO);
+    let bytes: Vec<u8> =
+        Burst::new(frame, envelope).samples(48_000).flat_map(i16::to_le_bytes).collect();
+    let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
+    for datagram in bytes.chunks(8192) {
+        socket.send_to(datagram, ("127.0.0.1", port)).unwrap();
+        sleep(Duration::from_millis(3));
+    }
+}
+
+#[test]
+fn kissutil_sends_and_receives_on_tcp_and_on_the_terminal() {
+    let desk = Desk::new();
+    let (_air, port) = (sound::air(&desk), free_port());
+    let direwolf = direwolf::listen(&desk);
+    let radio = "[radio.main]\noutput = 'air'\ninput = 'ear'\nptt = 'vox'";
+    desk.configure("ground", &format!("{radio}\n[kiss]\nlisten = '127.0.0.1:{port}'\npty = 'tnc'"));
+    let mut station = desk.station();
+    station.wait_for_count("kiss", 2);
+    station.wait_for("input is ready");
+    // The terminal comes twice, since it must serve one program after another.
+    for (round, port) in [port.to_string(), "./tnc".into(), "./tnc".into()].iter().enumerate() {
+        let client = kissutil(&desk, port);
+        play_until_heard(&desk, &format!("{FROM_AFAR} {round}"), &client);
+        post(&desk, &format!("AB1CD>APRS:>Round {round}"));
+        direwolf.wait_for(&format!("AB1CD>APRS:>Round {round}"));
+        assert!(!client.output().contains(&format!("afar {}", round.wrapping_sub(1))));
+    }
+    play_until_heard(&desk, &format!("{FROM_AFAR}, last"), &station);
+    assert_eq!(station.stop(), Some(0));
+    assert_eq!(strings(&desk.logged("tx"), "purpose"), ["kiss"; 3]);
+    // The card hears all that the station plays.
+    assert!(
+        strings(&desk.logged("rx"), "packet").iter().all(|packet| packet.starts_with(FROM_AFAR))
+    );
+    assert!(!desk.path("tnc").is_symlink());
+}
+
+#[test]
+fn each_radio_has_its_port_and_a_client_that_never_reads_is_dropped() {
+    let desk = Desk::new();
+    let [port, slow_udp, fast_udp] = [(); 3].map(|()| free_port());
+    sound::tape(&desk);
+    desk.configure(
+        "ground",
+        &format!(
+            "[radio.main]\ninput = 'udp://127.0.0.1:{slow_udp}'\n\
+             [radio.fast]\ninput = 'udp://127.0.0.1:{fast_udp}'\nmode = 'g3ruh9600'\n\
+             output = 'tape'\nptt = 'vox'\n[kiss]\nlisten = '127.0.0.1:{port}'"
+        ),
+    );
+    let station = desk.station();
+    station.wait_for("kiss is ready");
+    station.wait_for_count("input is ready", 2);
+    let [mut client, deaf] = [(); 2].map(|()| TcpStream::connect(("127.0.0.1", port)).unwrap());
+    client.set_read_timeout(Some(Duration::from_secs(60))).unwrap();
+    let kiss = |port: u8, frame: &[u8]| [&[0xc0, port << 4], frame, &[0xc0]].concat();
+
+    let text = FROM_AFAR.parse::<Frame>().unwrap().to_bytes();
+    client
+        .write_all(&[kiss(0, &text), kiss(5, &text), kiss(1, b"Not AX.25 at all")].concat())
+        .unwrap();
+    station.wait_for("no radio has it");
+    station.wait_for("kiss not sent on radio main");
+    station.wait_for("sent Not AX.25 at all");
+    let played = desk.run("aloft demod tape.raw --rate 48000 --mode g3ruh9600").ok();
+    assert_eq!(played, "Not AX.25 at all\n");
+
+    let mut expect = |port, frame: &[u8]| {
+        let mut got = kiss(port, frame);
+        client.read_exact(&mut got).unwrap();
+        assert_eq!(got, kiss(port, frame));
+    };
+    send_by_udp(slow_udp, &text, Mode::Afsk1200);
+    expect(0, &text);
+    rustix::net::sockopt::set_socket_recv_buffer_size(&deaf, 1).unwrap();
+    let mut count = 0;
+    wait_for("the deaf client to be dropped", || {
+        count += 1;
+        let frame = format!("{count:<1000}");
+        // More follows at once, so that the station need not wait for a pause.
+        send_by_udp(fast_udp, frame.as_bytes(), Mode::G3ruh9600);
+        UdpSocket::bind("127.0.0.1:0")
+            .unwrap()
+            .send_to(&[0; 8192], ("127.0.0.1", fast_udp))
+            .unwrap();
+        expect(1, frame.as_bytes());
+        station.output().contains("does not read")
+    });
+}
+
+#[test]
+fn a_card_that_overruns_or_vanishes_is_reopened() {
+    let desk = Desk::new();
+    desk.configure("ground", "[radio.main]\ninput = 'ear'");
+    let mut air = sound::air(&desk);
+    let station = desk.station();
+    play_until_heard(&desk, &format!("{FROM_AFAR} 1"), &station);
+    station.signal(Signal::STOP);
+    sleep(Duration::from_secs(4));
+    station.signal(Signal::CONT);
+    play_until_heard(&desk, &format!("{FROM_AFAR} 2"), &station);
+    let faults = station.output().matches("warning: radio.main.input").count();
+    air.stop();
+    station.wait_for_count("warning: radio.main.input", faults + 1);
+    let _air = sound::air(&desk);
+    play_until_heard(&desk, &format!("{FROM_AFAR} 3"), &station);
+}
+
+#[test]
+fn calibrate_keeps_its_tones_within_the_limit_and_says_which_way_to_turn() {
+    let desk = Desk::new();
+    let rig = Rigctld::start(&desk);
+    sound::tape(&desk);
+    desk.configure("balloon", &format!("{}\nkey_down_limit_s = 2", rig.radio("tape")));
+    let mut tones = desk.spawn("aloft calibrate --config aloft.toml --tone space --seconds 60");
+    rig.wait_until_keyed(true);
+    assert_eq!(tones.wait(), Some(0));
+    rig.wait_until_keyed(false);
+    assert!(tones.output().contains("2200 Hz for 1.5 s"), "{}", tones.output());
+    let tape = "-t raw -r 48000 -e signed -b 16 tape.raw";
+    let rough = desk.run(&format!("sox {tape} -n trim 0 1.4 stat")).stderr;
+    let hz = rough.lines().find_map(|line| line.strip_prefix("Rough   frequency:")).unwrap();
+    assert!(hz.trim().parse::<u32>().unwrap().abs_diff(2200) < 20, "{rough}");
+    assert_eq!(
+        desk.run("aloft demod tape.raw --rate 48000").ok(),
+        "AB1CD-11>ID:Aloft test tones\n"
+    );
+
+    desk.configure("ground", "[radio.main]\ninput = '-'");
+    for (volume, advice) in
+        [(0.0, "silent"), (0.02, "turn it up"), (0.3, "good"), (3.0, "turn it down")]
+    {
+        let tone = desk
+            .run(&format!("sox -D -n -r 48000 -b 16 -t raw - synth 3 sine 1200 vol {volume}"))
+            .stdout;
+        let meter = desk.feed("aloft calibrate --config aloft.toml", tone).text();
+        assert!(!meter.is_empty() && meter.lines().all(|line| line.contains(advice)), "{meter}");
+    }
+}

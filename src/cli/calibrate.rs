@@ -1,0 +1,138 @@
+//! `aloft calibrate`
+
+use std::io::{self, IsTerminal, Write};
+use std::time::{Duration, Instant};
+
+use anyhow::{Result, anyhow, ensure};
+
+use super::{ConfigFile, terminal};
+use crate::config::Config;
+use crate::device::listener::{Hearing, Listener, ListenerSettings};
+use crate::modem::{Burst, Heard, TestTone};
+use crate::station::RadioId;
+use crate::supervisor::live;
+use crate::wire::ax25::{Frame, Monitor};
+
+const BAR_LEN: usize = 30;
+/// The left end of the bar.
+const FLOOR_DBFS: f32 = -60.0;
+/// Kept between the end of a tone and the key-down limit, for the card to start and stop.
+const MARGIN: Duration = Duration::from_millis(500);
+
+#[derive(clap::Args)]
+pub(super) struct Calibrate {
+    #[command(flatten)]
+    config: ConfigFile,
+    /// Which radio [default: main, or the only one]
+    #[arg(long, value_name = "NAME")]
+    radio: Option<String>,
+    /// Send only this tone
+    #[arg(long, value_enum)]
+    tone: Option<TestTone>,
+    /// How long each tone lasts, within the key-down limit; 0 keys nothing
+    #[arg(long, value_name = "N", default_value_t = 3)]
+    seconds: u32,
+    /// How long the meter runs; 0 shows none [default: until Ctrl-C on a terminal, otherwise 10]
+    #[arg(long, value_name = "SECONDS")]
+    listen: Option<u32>,
+}
+
+impl Calibrate {
+    pub(super) fn run(self) -> Result<()> {
+        let config = self.config.load()?;
+        let name = self.radio.as_deref();
+        let (id, radio) = config.choose_radio(name).ok_or_else(|| {
+            anyhow!(
+                "there is no [radio.{}]; add it, or choose another with --radio",
+                name.unwrap_or("main")
+            )
+        })?;
+        let sends = radio.transmitter().is_some() && self.seconds > 0;
+        let listener = radio.listener().filter(|_| self.listen != Some(0));
+        ensure!(
+            sends || listener.is_some(),
+            "nothing to do; give the radio an input, or an output and a ptt"
+        );
+        if sends && !self.send(&config, id)? {
+            return Ok(());
+        }
+        listener.map_or(Ok(()), |settings| self.meter(&settings))
+    }
+
+    fn send(&self, config: &Config, radio: RadioId) -> Result<bool> {
+        let gate = config.station().radios.swap_remove(radio.0);
+        let tones = self
+            .tone
+            .map_or(vec![TestTone::Mark, TestTone::Space, TestTone::Both], |tone| vec![tone]);
+        let asked = Duration::from_secs(self.seconds.into());
+        let length = asked.min(gate.key_down_limit - MARGIN).min(gate.allowance() / 4);
+        if length < asked {
+            terminal::say("The tones are shortened, to stay within the key-down and duty limits.");
+        }
+        let named = |tone| {
+            let name = format!(
+                "{} for {:.1} s",
+                TestTone::describe(tone, gate.envelope.mode),
+                length.as_secs_f32()
+            );
+            (name, Burst::test(tone, length, gate.envelope))
+        };
+        let mut bursts: Vec<_> = tones.into_iter().map(named).collect();
+        // Whoever transmits must say who they are.
+        let identity: Frame = format!("{}>ID:Aloft test tones", config.callsign).parse()?;
+        let burst = Burst::new(&identity.to_bytes(), gate.envelope);
+        bursts.extend(
+            (burst.duration() < gate.key_down_limit).then(|| (identity.to_string(), burst)),
+        );
+        terminal::say(
+            "Set level_percent for about 3 kHz of deviation, or just short of where ALC begins.",
+        );
+        let show = |name: &str| drop(writeln!(io::stdout(), "sending {name}"));
+        Ok(live::send_tones(config, &self.config.path, radio, bursts, show)?)
+    }
+
+    fn meter(&self, settings: &ListenerSettings) -> Result<()> {
+        let mut listener = Listener::open(settings)?;
+        let (started, on_terminal) = (Instant::now(), io::stdout().is_terminal());
+        let seconds = self.listen.unwrap_or(if on_terminal { u32::MAX } else { 10 });
+        terminal::say("Open the squelch, and set the radio's volume or `alsamixer` by this meter.");
+        // On a terminal the meter redraws its one line. Anywhere else it has a line a second.
+        let (clear, ending, period) = if on_terminal { ("\r\x1b[K", "", 1) } else { ("", "\n", 5) };
+        let (mut peaks, mut text) = (Vec::new(), String::new());
+        while started.elapsed().as_secs() < seconds.into() {
+            let mut hearings = Vec::new();
+            listener.step(&mut hearings)?;
+            for hearing in hearings {
+                match hearing {
+                    Hearing::Frame(Heard { frame, level_dbfs, quality, .. }) => {
+                        let (quality, packet) = (quality * 100.0, Monitor(&frame));
+                        text += &format!(
+                            "{clear}heard at {level_dbfs:.0} dBFS, quality {quality:.0}: {packet}\n"
+                        );
+                    }
+                    Hearing::Peak(peak) => peaks.push(peak),
+                    Hearing::Carrier(_) | Hearing::Health(_) => {}
+                }
+            }
+            if peaks.len() >= period {
+                text += &format!("{clear}{}{ending}", reading(peaks.drain(..).fold(0.0, f32::max)));
+            }
+            io::stdout().write_all(std::mem::take(&mut text).as_bytes())?;
+            io::stdout().flush()?;
+        }
+        Ok(io::stdout().write_all(clear.as_bytes())?)
+    }
+}
+
+fn reading(peak: f32) -> String {
+    let dbfs = (20.0 * peak.log10()).max(-99.0);
+    let filled = ((1.0 - dbfs / FLOOR_DBFS) * BAR_LEN as f32).clamp(0.0, BAR_LEN as f32) as usize;
+    let advice = match dbfs {
+        ..-70.0 => "silent: check the cable and squelch",
+        ..-24.0 => "low: turn it up",
+        ..-3.0 => "good",
+        ..-0.2 => "high: turn it down a little",
+        _ => "clipping: turn it down",
+    };
+    format!("[{:BAR_LEN$}] {dbfs:3.0} dBFS  {advice}", "#".repeat(filled))
+}

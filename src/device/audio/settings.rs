@@ -1,0 +1,54 @@
+//! Where a radio's audio comes from.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::Channel;
+use crate::wire::endpoint::Endpoint;
+use crate::wire::setting::from_text;
+
+/// Where Gqrx and SDR++ send theirs.
+const UDP_PORT: u16 = 7355;
+
+#[derive(Clone, Debug)]
+pub(crate) struct AudioSettings {
+    pub(crate) origin: Origin,
+    /// What a card is asked for, and what raw samples are at.
+    pub(crate) rate: u32,
+    pub(crate) channel: Option<Channel>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Origin {
+    Card(String),
+    Udp(Endpoint),
+    StandardInput,
+}
+
+from_text!(Origin);
+
+impl FromStr for Origin {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        const REMEDY: &str = "name a sound card as `arecord -L` lists it, or write udp://ADDRESS:PORT, or - for standard input";
+        match text.split_once("://") {
+            Some((scheme, place)) if scheme.eq_ignore_ascii_case("udp") => {
+                Endpoint::parse(place, UDP_PORT).map(Self::Udp).ok_or(REMEDY)
+            }
+            None if text == "-" => Ok(Self::StandardInput),
+            None if !text.is_empty() && !text.contains('\0') => Ok(Self::Card(text.into())),
+            _ => Err(REMEDY),
+        }
+    }
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Card(name) => f.write_str(name),
+            Self::Udp(place) => write!(f, "udp://{place}"),
+            Self::StandardInput => f.write_str("standard input"),
+        }
+    }
+}

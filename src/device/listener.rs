@@ -1,0 +1,121 @@
+//! One radio's receive side: audio in; frames, carrier and level out.
+
+use std::thread;
+use std::time::{Duration, Instant};
+
+use super::audio::{AudioSettings, AudioStream, StreamError};
+use crate::modem::{Demodulator, Effort, Heard, Mode, UnsupportedRate};
+use crate::station::{Input, Part, RadioId};
+
+const RETRY: Duration = Duration::from_secs(2);
+const LEVELS_PER_S: usize = 5;
+
+#[derive(Clone, Debug)]
+pub(crate) struct ListenerSettings {
+    pub(crate) audio: AudioSettings,
+    pub(crate) mode: Mode,
+    pub(crate) effort: Effort,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Error {
+    #[error(transparent)]
+    Stream(#[from] StreamError),
+    #[error(transparent)]
+    Rate(#[from] UnsupportedRate),
+}
+
+pub(crate) enum Hearing {
+    Frame(Heard),
+    /// Whether someone is sending, each time that changes.
+    Carrier(bool),
+    /// The peak of the last fifth of a second, as a fraction of full scale.
+    Peak(f32),
+    Health(Result<(), String>),
+}
+
+impl Hearing {
+    pub(crate) fn into_input(self, radio: RadioId) -> Option<Input> {
+        match self {
+            Self::Frame(heard) => Some(Input::Heard(radio, heard)),
+            Self::Carrier(busy) => Some(Input::Carrier(radio, busy)),
+            Self::Peak(_) => None,
+            Self::Health(health) => Some(Input::Health(Part::Input(radio), health)),
+        }
+    }
+}
+
+pub(crate) struct Listener {
+    stream: AudioStream,
+    demodulator: Demodulator,
+    is_paused: bool,
+    carrier: bool,
+    /// The peak so far, and of how many samples.
+    meter: (f32, usize),
+}
+
+impl Listener {
+    pub(crate) fn open(settings: &ListenerSettings) -> Result<Self, Error> {
+        let stream = AudioStream::open(&settings.audio)?;
+        let demodulator = Demodulator::new(settings.mode, settings.effort, stream.rate)?;
+        Ok(Self { stream, demodulator, is_paused: true, carrier: false, meter: (0.0, 0) })
+    }
+
+    /// Listens until `tell` fails, and opens the input again whenever that does.
+    pub(crate) fn run<E>(
+        settings: &ListenerSettings,
+        mut tell: impl FnMut(Hearing) -> Result<(), E>,
+    ) -> Result<(), E> {
+        loop {
+            let (opened, mut heard, mut works) = (Instant::now(), Vec::new(), false);
+            let fault = match Self::open(settings) {
+                Ok(mut listener) => loop {
+                    let result = listener.step(&mut heard);
+                    if result.is_ok() && !std::mem::replace(&mut works, true) {
+                        tell(Hearing::Health(Ok(())))?;
+                    }
+                    heard.drain(..).try_for_each(&mut tell)?;
+                    if let Err(fault) = result {
+                        break fault;
+                    }
+                },
+                Err(fault) => fault,
+            };
+            tell(Hearing::Health(Err(fault.to_string())))?;
+            // After a long good run, as before an overrun, there is no wait.
+            thread::sleep(RETRY.saturating_sub(opened.elapsed()));
+        }
+    }
+
+    pub(crate) fn rate(&self) -> u32 {
+        self.stream.rate
+    }
+
+    /// Waits a moment for audio, and appends what was in it.
+    pub(crate) fn step(&mut self, hearings: &mut Vec<Hearing>) -> Result<(), Error> {
+        let window = self.stream.rate as usize / LEVELS_PER_S;
+        let samples = self.stream.next_samples();
+        let was_paused = std::mem::replace(&mut self.is_paused, !matches!(samples, Ok(Some(_))));
+        let heard = match samples {
+            Ok(Some(samples)) => {
+                let (peak, count) = self.meter;
+                self.meter = (
+                    samples.iter().fold(peak, |peak, sample| peak.max(sample.abs())),
+                    count + samples.len(),
+                );
+                self.demodulator.push(samples)
+            }
+            _ if was_paused => Vec::new(),
+            _ => self.demodulator.flush(),
+        };
+        hearings.extend(heard.into_iter().map(Hearing::Frame));
+        let carrier = self.demodulator.hears_carrier() && !self.is_paused;
+        if std::mem::replace(&mut self.carrier, carrier) != carrier {
+            hearings.push(Hearing::Carrier(carrier));
+        }
+        if self.meter.1 >= window || self.is_paused {
+            hearings.push(Hearing::Peak(std::mem::take(&mut self.meter).0));
+        }
+        Ok(samples.map(drop)?)
+    }
+}

@@ -1,0 +1,94 @@
+//! Records one channel, and notices a card that has stopped.
+
+use std::thread;
+use std::time::{Duration, Instant};
+
+use alsa::{Direction, PCM};
+use rustix::io::Errno;
+
+use super::layout::Layout;
+use super::{Error, hushed};
+use crate::device::audio::Channel;
+
+const CHUNK_FRAMES: usize = 4096;
+const STALLED_MS: u32 = 3000;
+
+pub(crate) struct Recorder {
+    pcm: PCM,
+    layout: Layout,
+    channel: Channel,
+    device: String,
+    bytes: Vec<u8>,
+    interleaved: Vec<f32>,
+    /// The earliest that a real card could have given all that this one has.
+    due: Instant,
+}
+
+impl Recorder {
+    pub(crate) fn open(device: &str, rate: u32, channel: Option<Channel>) -> Result<Self, Error> {
+        let _quiet = hushed();
+        let open = || {
+            let pcm = PCM::new(device, Direction::Capture, true)?;
+            let layout = Layout::for_recording(&pcm, rate, channel)?;
+            pcm.start()?;
+            Ok((pcm, layout))
+        };
+        let (pcm, layout) =
+            open().map_err(|error| Error::from_alsa(device, Direction::Capture, &error))?;
+        let channel = channel.unwrap_or_default();
+        if layout.channels <= channel.0 {
+            let problem = format!("it has no channel {}; remove input_channel", channel.0 + 1);
+            return Err(Error { device: device.into(), problem });
+        }
+        let bytes = vec![0; CHUNK_FRAMES * layout.frame_len()];
+        Ok(Self {
+            pcm,
+            layout,
+            channel,
+            device: device.into(),
+            bytes,
+            interleaved: Vec::new(),
+            due: Instant::now(),
+        })
+    }
+
+    pub(crate) fn rate(&self) -> u32 {
+        self.layout.rate
+    }
+
+    /// Waits for some samples. After an error, an overrun too, the card must be opened afresh.
+    pub(crate) fn read(&mut self, samples: &mut Vec<f32>) -> Result<(), Error> {
+        let _quiet = hushed();
+        let frames = match self.pcm.wait(Some(STALLED_MS)) {
+            Ok(true) => self.pcm.io_bytes().readi(&mut self.bytes),
+            Ok(false) => {
+                let problem =
+                    "it has stopped giving samples; replug it, and keep RF away from its cable";
+                return Err(Error { device: self.device.clone(), problem: problem.into() });
+            }
+            Err(error) => Err(error),
+        };
+        let frames = match frames {
+            Err(error) if matches!(super::errno(&error), Errno::AGAIN | Errno::INTR) => 0,
+            frames => frames
+                .map_err(|error| Error::from_alsa(&self.device, Direction::Capture, &error))?,
+        };
+        self.interleaved.clear();
+        self.layout
+            .encoding
+            .decode(&self.bytes[..frames * self.layout.frame_len()], &mut self.interleaved);
+        self.channel.pick(&self.interleaved, self.layout.channels, samples);
+        self.keep_pace(frames);
+        Ok(())
+    }
+
+    /// ALSA's `null` and `file` devices never wait, and would take a whole core.
+    fn keep_pace(&mut self, frames: usize) {
+        const LEEWAY: Duration = Duration::from_secs(1);
+        let (now, span) =
+            (Instant::now(), Duration::from_secs(frames.max(1) as u64) / self.layout.rate);
+        // A tenth over, since a real card's clock may be fast.
+        self.due = self.due.max(now) + span.mul_f32(0.9);
+        thread::sleep(self.due.saturating_duration_since(now + LEEWAY));
+    }
+}

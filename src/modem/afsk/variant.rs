@@ -1,0 +1,124 @@
+//! The guesses at what a sender and a channel have done to the tones.
+//!
+//! They need not be right: one that comes near gives the second look its start. The numbers come
+//! from a search on synthetic audio and real recordings, and are not critical.
+
+use crate::modem::{Effort, Mode};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Variant {
+    /// Mark and space.
+    pub(super) tones_hz: [f32; 2],
+    /// From -1 to 1: a slope of that many times 6 dB an octave, to make the noise white.
+    pub(super) tilt: f32,
+    /// How much louder the space is than the mark, after the tilt.
+    pub(super) twist_db: f32,
+    /// How much of its idea of phase and level a path takes from each new bit. Less is better in
+    /// noise, if the tones are where they are thought to be.
+    pub(super) agility: f32,
+    /// The price of a bit one sample too long or short, as a share of a bit's energy.
+    pub(super) slip_cost: f32,
+    /// Magnitudes are cut to this multiple of their average.
+    pub(super) limit: f32,
+    /// How much less a sample counts for the hiss of a click, and of a fade.
+    pub(super) distrust: [f32; 2],
+}
+
+const STEADY: Variant = Variant {
+    tones_hz: [1200.0, 2200.0],
+    tilt: 0.0,
+    twist_db: 0.0,
+    agility: 0.08,
+    slip_cost: 0.25,
+    limit: 2.0,
+    distrust: [0.3, 0.3],
+};
+/// For a sender whose clock or tones are off.
+const LOOSE: Variant = Variant { agility: 0.3, slip_cost: 0.125, distrust: [0.0; 2], ..STEADY };
+
+const FULL_1200: [Variant; 8] = [
+    // A flat output, and one that is de-emphasised, from senders with and without pre-emphasis.
+    Variant { limit: 1.5, distrust: [0.0, 0.5], ..STEADY },
+    Variant { tilt: 1.0, limit: 1.2, distrust: [0.5; 2], ..STEADY },
+    Variant { tilt: 1.0, twist_db: -5.0, agility: 0.05, distrust: [0.3, 1.0], ..STEADY },
+    // Short memories, for real senders whose phase does not hold.
+    Variant { twist_db: 5.0, agility: 0.5, ..STEADY },
+    Variant { tilt: 0.5, agility: 0.5, slip_cost: 0.083, limit: 1.5, ..STEADY },
+    Variant { agility: 0.15, ..LOOSE },
+    // V.23's tones, and those that are simply one and two cycles a bit.
+    Variant { tones_hz: [1250.0, 2100.0], slip_cost: 0.167, limit: 1.2, ..LOOSE },
+    Variant {
+        tones_hz: [1200.0, 2400.0],
+        tilt: -0.5,
+        agility: 0.15,
+        distrust: [1.0, 0.0],
+        ..LOOSE
+    },
+];
+
+const LIGHT_1200: [Variant; 4] = [
+    Variant { slip_cost: 0.33, limit: 3.0, ..STEADY },
+    Variant { tilt: 0.5, agility: 0.5, slip_cost: 0.33, limit: 1.2, ..STEADY },
+    Variant { tones_hz: [1250.0, 2100.0], tilt: 0.5, agility: 0.3, limit: 1.5, ..STEADY },
+    Variant { tones_hz: [1200.0, 2350.0], ..LOOSE },
+];
+
+/// On SSB both tones move with the dial.
+const fn mistuned(hz: f32) -> Variant {
+    Variant { tones_hz: [1600.0 + hz, 1800.0 + hz], slip_cost: 0.167, ..LOOSE }
+}
+
+/// The light effort uses the first four.
+const FULL_300: [Variant; 8] = [
+    mistuned(0.0),
+    mistuned(-30.0),
+    mistuned(30.0),
+    Variant { agility: 0.1, ..mistuned(0.0) },
+    mistuned(-60.0),
+    mistuned(60.0),
+    mistuned(-90.0),
+    mistuned(90.0),
+];
+
+impl Variant {
+    /// Puts the share of some audio's energy that this variant explained on a scale where noise is
+    /// about 0 and a perfect signal is 1. The freer a variant is, the more of noise it explains.
+    pub(super) fn quality(self, fit: f32) -> f32 {
+        let of_noise = 0.2 + 0.29 * self.agility;
+        (fit - of_noise) / (1.0 - of_noise)
+    }
+}
+
+/// How one mode is received, at one effort.
+#[derive(Clone, Copy)]
+pub(super) struct Plan {
+    pub(super) baud: u32,
+    pub(super) centre_hz: f64,
+    pub(super) half_width_hz: f64,
+    /// At most 12.
+    pub(super) samples_per_bit: usize,
+    pub(super) variants: &'static [Variant],
+    /// How many variants' readings of a lost frame are weighed for a second look.
+    pub(super) looks: usize,
+}
+
+impl Plan {
+    pub(super) fn new(mode: Mode, effort: Effort) -> Self {
+        let (samples_per_bit, looks) = match effort {
+            Effort::Full => (12, 2),
+            Effort::Light => (4, 1),
+        };
+        let (centre_hz, half_width_hz, variants): (_, _, &[_]) = match (mode, effort) {
+            (Mode::Afsk300, Effort::Full) => (1700.0, 380.0, &FULL_300),
+            (Mode::Afsk300, Effort::Light) => (1700.0, 330.0, &FULL_300[..4]),
+            (_, Effort::Full) => (1750.0, 1450.0, &FULL_1200),
+            (_, Effort::Light) => (1750.0, 1450.0, &LIGHT_1200),
+        };
+        Self { baud: mode.baud(), centre_hz, half_width_hz, samples_per_bit, variants, looks }
+    }
+
+    /// Samples a second.
+    pub(super) fn rate(&self) -> u32 {
+        self.baud * self.samples_per_bit as u32
+    }
+}

@@ -1,0 +1,157 @@
+//! A KISS TNC for other programs, on TCP and on a pseudo-terminal.
+
+mod pty;
+
+use std::fmt::Display;
+use std::io;
+use std::path::PathBuf;
+use std::rc::Rc;
+use std::time::Duration;
+
+use serde::Deserialize;
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, BufReader};
+use tokio::time::sleep;
+
+use self::pty::Pty;
+use super::server::{self, Feed, Listen};
+use crate::station::{Event, Input, Part, RadioId, Timing};
+use crate::wire::kiss::{self, Command, Decoder};
+
+const USUAL_PORT: u16 = 8001;
+const MAX_CLIENTS: usize = 32;
+/// After each frame from a client. No radio is faster, so only a flood is held up.
+const FRAME_PAUSE: Duration = Duration::from_millis(20);
+
+/// `[kiss]`.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct KissSettings {
+    listen: Option<Listen>,
+    /// Where a link to the pseudo-terminal is made.
+    pub(crate) pty: Option<PathBuf>,
+    /// By KISS port, from 0.
+    pub(crate) radios: Option<Vec<String>>,
+}
+
+impl KissSettings {
+    /// With a pseudo-terminal alone there is no TCP.
+    pub(crate) fn listen(&self) -> Option<Listen> {
+        self.listen.or(self.pty.is_none().then(|| Listen::loopback(USUAL_PORT)))
+    }
+}
+
+/// The station's end: it gives each frame heard to every client.
+#[derive(Clone)]
+pub(crate) struct KissFeed {
+    ports: Vec<RadioId>,
+    feed: Feed,
+}
+
+impl KissFeed {
+    pub(crate) fn new(ports: Vec<RadioId>) -> Self {
+        Self { ports, feed: Feed::default() }
+    }
+
+    pub(crate) fn send(&self, radio: RadioId, frame: &[u8]) {
+        if let Some(port) = self.ports.iter().position(|&known| known == radio) {
+            self.feed.send(&kiss::encode(port as u8, frame));
+        }
+    }
+}
+
+pub(crate) struct KissServer {
+    pub(crate) settings: KissSettings,
+    pub(crate) feed: KissFeed,
+    pub(crate) tell: Box<dyn Fn(Input)>,
+}
+
+impl KissServer {
+    pub(crate) async fn run(self) {
+        let server = Rc::new(self);
+        tokio::join!(server.serve_tcp(), server.serve_pty());
+    }
+
+    async fn serve_tcp(self: &Rc<Self>) {
+        let Some(listen) = self.settings.listen() else { return };
+        let serve = |client: tokio::net::TcpStream, peer| {
+            let (server, halves) = (self.clone(), client.into_split());
+            async move { server.serve(halves, peer).await }
+        };
+        listen
+            .serve(MAX_CLIENTS, |health| (self.tell)(Input::Health(Part::Kiss, health)), serve)
+            .await;
+    }
+
+    async fn serve_pty(&self) {
+        let Some(link) = &self.settings.pty else { return };
+        loop {
+            let serve = async || -> io::Result<()> {
+                let pty = Pty::open(link)?;
+                (self.tell)(Input::Health(Part::KissPty, Ok(())));
+                loop {
+                    self.serve(pty.accept().await?, link.display()).await;
+                    pty.discard()?;
+                }
+            };
+            let explain = |error| {
+                format!(
+                    "{}: {error}; name a link in a folder that this user can write",
+                    link.display()
+                )
+            };
+            (self.tell)(Input::Health(Part::KissPty, serve().await.map_err(explain)));
+            sleep(server::RETRY).await;
+        }
+    }
+
+    async fn serve(
+        &self,
+        (input, output): (impl AsyncRead + Unpin, impl AsyncWrite + Unpin),
+        name: impl Display,
+    ) {
+        // A client may hang up as soon as it has written, and its frames must still go.
+        let pouring = self.feed.feed.pour(output);
+        let stalled = async {
+            if !server::is_slow(&pouring.await) {
+                std::future::pending().await
+            }
+        };
+        tokio::select! {
+            () = self.obey(input) => {}
+            () = stalled => {
+                let message = format!("KISS client {name} was dropped: it does not read its frames");
+                (self.tell)(Input::Notice(Event::warning("client_dropped", message)));
+            }
+        }
+    }
+
+    /// A client's timing applies to its own frames only.
+    async fn obey(&self, input: impl AsyncRead + Unpin) {
+        let (mut input, mut decoder) = (BufReader::new(input), Decoder::default());
+        let mut timings = vec![Timing::default(); self.feed.ports.len()];
+        while let Ok(byte) = input.read_u8().await {
+            let Some((port, command)) = decoder.push(byte) else { continue };
+            match (timings.get_mut(usize::from(port)), command) {
+                (Some(timing), Command::LeadIn(span)) => timing.lead_in = Some(span),
+                (Some(timing), Command::Tail(span)) => timing.tail = Some(span),
+                (Some(timing), Command::Slot(span)) => timing.slot = Some(span),
+                (Some(timing), Command::Persistence(chance)) => timing.persistence = Some(chance),
+                (Some(&mut timing), Command::Send(frame)) => {
+                    (self.tell)(Input::Forward {
+                        radio: self.feed.ports[usize::from(port)],
+                        frame,
+                        timing,
+                    });
+                }
+                (None, Command::Send(_)) => {
+                    let message = format!(
+                        "a frame for KISS port {port} was not sent: no radio has it; see kiss.radios"
+                    );
+                    (self.tell)(Input::Notice(Event::warning("not_sent", message)));
+                }
+                (None, _) => {}
+            }
+            sleep(FRAME_PAUSE).await;
+        }
+    }
+}

@@ -1,0 +1,99 @@
+//! Taking turns on a shared channel: wait until it is clear, then go in each slot by chance.
+
+use std::time::Duration;
+
+use crate::geo::Moment;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct AccessSettings {
+    /// The chance in each slot is one more than this, in 256.
+    pub(crate) persistence: u8,
+    pub(crate) slot: Duration,
+}
+
+impl Default for AccessSettings {
+    fn default() -> Self {
+        Self { persistence: 63, slot: Duration::from_millis(100) }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Channel {
+    /// The radio has no input that works, so there is nothing to wait for.
+    Unheard,
+    Busy,
+    /// With the moment that the dice have chosen, once there is something to send.
+    Clear(Option<Moment>),
+}
+
+pub(super) struct Access {
+    channel: Channel,
+    dice: fastrand::Rng,
+}
+
+impl Access {
+    pub(super) fn new(seed: u64) -> Self {
+        Self { channel: Channel::Unheard, dice: fastrand::Rng::with_seed(seed) }
+    }
+
+    /// An input that has just opened hears no carrier yet.
+    pub(super) fn set_heard(&mut self, heard: bool) {
+        self.channel = if heard { Channel::Clear(None) } else { Channel::Unheard };
+    }
+
+    pub(super) fn set_busy(&mut self, busy: bool) {
+        self.channel = if busy { Channel::Busy } else { Channel::Clear(None) };
+    }
+
+    /// Chooses a slot, unless one is chosen already.
+    pub(super) fn contend(
+        &mut self,
+        now: Moment,
+        AccessSettings { persistence, slot }: AccessSettings,
+    ) {
+        if let Channel::Clear(turn @ None) = &mut self.channel {
+            let lost =
+                std::iter::repeat_with(|| self.dice.u8(..)).take_while(|&roll| roll > persistence);
+            *turn = Some(now + slot * (lost.count() as u32 + 1));
+        }
+    }
+
+    /// Gives up the chosen slot, which has been used or is no longer wanted.
+    pub(super) fn withdraw(&mut self) {
+        if let Channel::Clear(turn) = &mut self.channel {
+            *turn = None;
+        }
+    }
+
+    /// Whether the channel is clear, and no slot is chosen yet.
+    pub(super) fn is_open(&self) -> bool {
+        matches!(self.channel, Channel::Clear(None))
+    }
+
+    /// When it is our turn, if nobody starts first.
+    pub(super) fn turn(&self) -> Option<Moment> {
+        match self.channel {
+            Channel::Unheard => Some(Moment::START),
+            Channel::Busy => None,
+            Channel::Clear(turn) => turn,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_usual_settings_go_in_one_slot_of_four() {
+        let mut access = Access::new(1);
+        let mut slots = || {
+            access.set_busy(false);
+            access.contend(Moment::START, AccessSettings::default());
+            access.turn().unwrap().since(Moment::START).as_millis() / 100
+        };
+        let waits: Vec<_> = (0..4000).map(|_| slots()).collect();
+        assert!(waits.iter().filter(|&&wait| wait == 1).count().abs_diff(1000) < 80);
+        assert!(waits.iter().sum::<u128>().abs_diff(16_000) < 600);
+    }
+}

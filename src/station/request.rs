@@ -1,0 +1,55 @@
+//! A frame that wants to go on the air.
+
+use std::time::Duration;
+
+use crate::geo::Moment;
+use crate::wire::ax25::Frame;
+
+/// Why a frame is sent. The most urgent is first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Purpose {
+    Position,
+    Corrections,
+    Status,
+    Kiss,
+}
+
+impl Purpose {
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Position => "position",
+            Self::Corrections => "corrections",
+            Self::Status => "status",
+            Self::Kiss => "kiss",
+        }
+    }
+
+    /// Neither a busy channel nor our own other traffic may silence a beacon.
+    pub(super) fn is_beacon(self) -> bool {
+        matches!(self, Self::Position | Self::Status)
+    }
+}
+
+/// What a frame asks for in place of its radio's own settings.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Timing {
+    pub(crate) lead_in: Option<Duration>,
+    pub(crate) tail: Option<Duration>,
+    pub(crate) persistence: Option<u8>,
+    pub(crate) slot: Option<Duration>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Request {
+    pub(super) purpose: Purpose,
+    pub(super) frame: Vec<u8>,
+    /// After this it would mislead, and is dropped.
+    pub(super) expires: Moment,
+    pub(super) timing: Timing,
+}
+
+impl Request {
+    pub(super) fn new(purpose: Purpose, frame: &Frame, expires: Moment) -> Self {
+        Self { purpose, frame: frame.to_bytes(), expires, timing: Timing::default() }
+    }
+}

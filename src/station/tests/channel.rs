@@ -1,0 +1,75 @@
+//! Sharing the channel with other stations, and with KISS clients.
+
+use super::*;
+use crate::modem::Repair;
+use crate::wire::ax25::Frame;
+
+impl Bench {
+    fn forward(&mut self, line: &str) {
+        let frame = line.parse::<Frame>().unwrap().to_bytes();
+        self.handle(Input::Forward { radio: MAIN, frame, timing: Timing::default() });
+    }
+
+    pub(super) fn overhear(&mut self, line: &str) {
+        let frame = line.parse::<Frame>().unwrap().to_bytes();
+        let (end, repair) = (Duration::ZERO, Repair::None);
+        self.handle(Input::Heard(MAIN, Heard { frame, end, level_dbfs: -6.0, quality: 1.0, repair }));
+    }
+}
+
+#[test]
+fn a_channel_that_is_never_clear_holds_a_beacon_5_s_and_all_else_for_good() {
+    let mut bench = Bench::new("balloon", "");
+    bench.handle(Input::Carrier(MAIN, true));
+    bench.forward("W1AW>APRS:>From a client");
+    bench.hear(600, |_| parked());
+    assert_eq!(bench.sent[0].0, 5.0);
+    assert!(bench.sent.len() >= 8 && bench.sent.iter().all(|(_, sent)| sent.starts_with("N0CALL")));
+    bench.assert_waits(0, 60.0, 75.0);
+    assert!(bench.events.iter().any(|event| event.message.contains("kiss not sent")));
+}
+
+#[test]
+fn a_frame_waits_for_a_clear_channel_and_its_slot_unless_the_input_has_failed() {
+    let mut bench = Bench::new("ground", "");
+    for round in 0..20 {
+        bench.handle(Input::Carrier(MAIN, true));
+        bench.forward("W1AW>APRS:>From a client");
+        bench.wait(10);
+        bench.handle(Input::Carrier(MAIN, false));
+        bench.wait(10);
+        assert!(bench.sent[round].0 % 20.0 > 10.05);
+    }
+    let (least, most) = bench.waits(0);
+    assert!(least < 19.9 && most > 20.1);
+
+    bench.handle(Input::Carrier(MAIN, true));
+    bench.handle(Input::Health(Part::Input(MAIN), Err("unplugged".into())));
+    bench.forward("W1AW>APRS:>From a client");
+    bench.wait(1);
+    assert_eq!(bench.sent[20].0, 400.0);
+}
+
+#[test]
+fn a_client_that_floods_stays_within_the_duty_limit_and_costs_no_beacon() {
+    let mut bench = Bench::new("balloon", "");
+    for _ in 0..1800 {
+        bench.forward("W1AW>APRS:>From a client");
+        bench.hear(1, |_| parked());
+    }
+    let (ours, theirs) = std::mem::take(&mut bench.sent).into_iter().partition(|sent| sent.1.starts_with("N0CALL"));
+    bench.sent = ours;
+    bench.assert_waits(0, 60.0, 71.0);
+    let airtime_s = theirs.len() as f64 * 0.63;
+    assert!((0.1..0.16).contains(&(airtime_s / 1800.0)), "{airtime_s}");
+}
+
+#[test]
+fn our_own_frame_is_not_heard_but_a_digipeaters_copy_is() {
+    let mut bench = Bench::new("ground", "");
+    bench.forward("N0CALL>APRS,WIDE2-1:>Ours");
+    bench.wait(2);
+    bench.overhear("N0CALL>APRS,WIDE2-1:>Ours");
+    bench.overhear("N0CALL>APRS,K1ABC*:>Ours");
+    assert_eq!(bench.heard, ["N0CALL>APRS,K1ABC*:>Ours"]);
+}

@@ -1,0 +1,24 @@
+//! The threads that listen to the radios.
+
+use std::convert::Infallible;
+use std::io;
+
+use super::worker::{Inbox, Worker};
+use crate::config::Config;
+use crate::device::listener::{Listener, ListenerSettings};
+use crate::station::RadioId;
+
+/// They hold nothing that needs closing, so they simply end with the process.
+pub(super) fn start(config: &Config, inbox: &Inbox) -> io::Result<()> {
+    for (id, radio) in (0..).map(RadioId).zip(config.radios.values()) {
+        let Some(settings) = radio.listener() else { continue };
+        let run = move |settings: &mut ListenerSettings, inbox: &Inbox| {
+            let Ok(()) = Listener::run(settings, |hearing| {
+                hearing.into_input(id).into_iter().for_each(inbox.teller());
+                Ok::<(), Infallible>(())
+            });
+        };
+        Worker::spawn("audio-in", inbox, settings, run, drop)?;
+    }
+    Ok(())
+}

@@ -1,0 +1,34 @@
+//! What a replay's radio hears, on the replay's clock.
+
+use std::collections::VecDeque;
+
+use crate::device::tape::{Error, Tape};
+use crate::geo::Moment;
+use crate::station::{Input, RadioId};
+
+pub(super) struct Airwaves {
+    pub(super) radio: RadioId,
+    tape: Tape,
+    ready: VecDeque<(Moment, Input)>,
+}
+
+impl Airwaves {
+    pub(super) fn new(radio: RadioId, tape: Tape) -> Self {
+        Self { radio, tape, ready: VecDeque::new() }
+    }
+
+    /// When something is next heard.
+    pub(super) fn next_moment(&mut self) -> Result<Option<Moment>, Error> {
+        let (radio, ready) = (self.radio, &mut self.ready);
+        while ready.is_empty()
+            && self.tape.step(|at, hearing| {
+                ready.extend(hearing.into_input(radio).map(|input| (Moment::START + at, input)))
+            })?
+        {}
+        Ok(ready.front().map(|(moment, _)| *moment))
+    }
+
+    pub(super) fn take(&mut self) -> Option<Input> {
+        self.ready.pop_front().map(|(_, input)| input)
+    }
+}
