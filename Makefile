@@ -1,9 +1,9 @@
 # Each target installs the Debian packages that it lacks. Rust 1.94 or later must be there already.
 
 BUILD_PACKAGES := build-essential pkg-config libasound2-dev
-TEST_PACKAGES := chrony direwolf gpsd gpsd-clients libasound2-plugins libhamlib-utils mosquitto \
+TEST_PACKAGES := chrony curl direwolf gpsd gpsd-clients libasound2-plugins libhamlib-utils mosquitto \
 	mosquitto-clients openssl proj-data pulseaudio pulseaudio-utils python3-venv \
-	shellcheck sox sqlite3 time
+	rtklib shellcheck sox sqlite3 time
 PYTHON := target/python
 
 # Field tests mostly wait for their peers, so more of them run at once than there are cores.

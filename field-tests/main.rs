@@ -10,6 +10,7 @@ mod captures;
 mod commands;
 mod corrections;
 mod demod;
+mod dgps;
 mod live;
 mod mqtt;
 mod ptt;

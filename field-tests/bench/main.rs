@@ -4,6 +4,7 @@
 #[path = "../rig/mod.rs"]
 mod rig;
 
+mod dgps;
 mod measure;
 mod modem;
 mod plot;
@@ -15,6 +16,8 @@ fn main() {
         ("corpus", modem::corpus),
         ("noise", modem::noise),
         ("recordings", modem::recordings),
+        ("accuracy", dgps::accuracy),
+        ("caster", dgps::caster),
         ("gnss", tracker::gnss),
         ("replay", tracker::replay),
         ("live", tracker::live),

@@ -38,7 +38,7 @@ fn score(desk: &Desk, decoder: &str, name: &str) -> (usize, usize) {
 
 fn synthesise(desk: &Desk, script: &str) {
     let seed = std::env::var("SEED").unwrap_or(SEED.into());
-    rig::python(desk, &format!("corpus/{script}.py"), &format!(". --seed {seed}")).ok();
+    rig::python(desk, &format!("corpus/{script}.py"), &format!(". --seed {seed}"), b"").ok();
 }
 
 fn names(folder: &Path, extension: &str) -> Vec<String> {
@@ -125,12 +125,8 @@ pub fn noise() {
 
 /// Dire Wolf's figure is that of whichever of these does best on the row.
 const PEERS: [(&str, u32, &[&str]); 3] = [
-    (
-        "afsk1200",
-        1200,
-        &["", "-P E+ -F 1", "-P A+ -F 1", "-P B+ -F 1", "-P C+ -F 1", "-P ABC -F 1"],
-    ),
-    ("afsk300", 300, &["-F 1", "-P A+ -F 1", "-P B+ -F 1", "-P C+ -F 1", "-P D -F 1"]),
+    ("afsk1200", 1200, &["", "-F 1", "-P E+ -F 1", "-P E -F 1", "-P D+ -F 1"]),
+    ("afsk300", 300, &["-F 1", "-P D+ -F 1", "-P E+ -D 2 -F 1"]),
     ("g3ruh9600", 9600, &["-F 1", "-P + -F 1"]),
 ];
 

@@ -3,6 +3,7 @@
 pub mod direwolf;
 pub mod mosquitto;
 pub mod nmea;
+pub mod oncore;
 pub mod process;
 pub mod pty;
 pub mod receiver;
@@ -52,13 +53,12 @@ pub fn data(name: &str) -> PathBuf {
 }
 
 /// Runs one of the scripts in this folder, with the packages that `make` has installed for them.
-#[allow(dead_code, reason = "the benchmarks use it")]
-pub fn python(desk: &Desk, script: &str, arguments: &str) -> Run {
+pub fn python(desk: &Desk, script: &str, arguments: &str, input: &[u8]) -> Run {
     let root = Path::new(env!("CARGO_MANIFEST_DIR"));
     let mut command = Command::new(root.join("target/python/bin/python"));
     command.arg("-B").arg(root.join("field-tests").join(script));
     command.args(arguments.split_whitespace()).current_dir(desk.path(""));
-    Run::of(command, b"")
+    Run::of(command, input)
 }
 
 pub fn json_lines(text: &str) -> Vec<Value> {

@@ -179,14 +179,14 @@ fn ubx_position(second: u64) -> Vec<u8> {
 }
 
 /// Its date is 1024 weeks before 14 June 2025, as an old Oncore's is.
-fn oncore_position(second: u64) -> Vec<u8> {
+pub fn oncore_position(second: u64) -> Vec<u8> {
     let place = [HIGH.lat * 3.6e6, HIGH.lon * 3.6e6, 0.0, HIGH.alt_m * 100.0]
         .map(|v| (v as i32).to_be_bytes());
     let head = [&b"Ea\x0a\x1d\x07\xd5"[..], &clock(second), &[0; 4]].concat();
     oncore(&[head, place.concat(), vec![0; 8], vec![9], vec![0; 32], vec![0x20]].concat())
 }
 
-fn zodiac_position(second: u64) -> Vec<u8> {
+pub fn zodiac_position(second: u64) -> Vec<u8> {
     let mut data = [0u16; 49];
     data[6] = 9;
     data[13..16].copy_from_slice(&[14, 6, 2025]);

@@ -24,7 +24,11 @@ impl Init {
 
     fn text(&self) -> String {
         let Self { role, callsign } = self;
-        let position = if role.moves() { "" } else { POSITION };
+        let position = match role {
+            Role::Balloon | Role::Vehicle => "",
+            Role::Fixed | Role::Ground => POSITION,
+            Role::Dgps => REFERENCE,
+        };
         let path = format!("path = \"{}\"", role.path());
         let (off, why) = match role {
             Role::Ground => ("# ", "# A ground station beacons only if it has this section.\n"),
@@ -63,6 +67,21 @@ const POSITION: &str = "
 # lat = 49.0583
 # lon = -72.0292
 # alt_m = 120
+";
+
+const REFERENCE: &str = "
+# Without this, the antenna is surveyed once. Any error in it passes straight to every rover.
+# [position]
+# lat = 49.05833333
+# lon = -72.02916667
+# ellipsoid_m = 92.35
+
+[dgps]
+station_id = 1
+# radio = \"dgps\"               # a second radio: corrections do not belong on the APRS frequency
+
+# [ntrip]
+# listen = \"0.0.0.0:2101\"
 ";
 
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! `aloft mod`
 
-use std::io::{self, BufReader};
+use std::io::BufReader;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
@@ -9,7 +9,6 @@ use super::terminal;
 use crate::device::wav::WavOutput;
 use crate::modem::{Burst, Envelope, Fx25, Mode, UnsupportedRate};
 use crate::wire::ax25::{Frame, MAX_INFO_LEN};
-use crate::wire::text::{self, Line, Lines};
 
 /// A frame in which every byte is escaped, with room for its addresses.
 const MAX_LINE_LEN: usize = MAX_INFO_LEN * "<0x00>".len() + 256;
@@ -38,32 +37,13 @@ impl Mod {
         UnsupportedRate::check(mode, rate)?;
         let envelope = Envelope { mode, fx25, ..Envelope::default() };
         let mut wav = WavOutput::create(&out, rate)?;
-        let bar = terminal::progress(None);
-        let input = text::without_encoding(bar.wrap_read(io::stdin()))?;
-        let mut lines = Lines::new(BufReader::new(input), MAX_LINE_LEN);
-        let (mut number, mut written, mut refused) = (0, 0, 0);
-        while let Some(line) = lines.next_line()? {
-            number += 1;
-            let frame = match line {
-                Line::Whole(line) if is_blank_or_comment(&line) => continue,
-                Line::Whole(line) => {
-                    Frame::from_monitor_line(&line).map_err(|error| error.to_string())
-                }
-                Line::TooLong => {
-                    Err(format!("too long; a frame holds {MAX_INFO_LEN} bytes of text"))
-                }
-            };
-            match frame {
-                Ok(frame) => {
-                    wav.append(&Burst::new(&frame.to_bytes(), envelope))?;
-                    written += 1;
-                }
-                Err(problem) => {
-                    bar.suspend(|| terminal::say(format_args!("line {number}: {problem}")));
-                    refused += 1;
-                }
+        let input = BufReader::new(terminal::open_unpacked("-".as_ref(), terminal::progress)?);
+        let (written, refused) = terminal::each_line(input, MAX_LINE_LEN, |line| {
+            match Frame::from_monitor_line(line) {
+                Ok(frame) => Ok(Ok(wav.append(&Burst::new(&frame.to_bytes(), envelope))?)),
+                Err(problem) => Ok(Err(problem.to_string())),
             }
-        }
+        })?;
         wav.finish()?;
         ensure!(
             refused == 0,
@@ -81,8 +61,4 @@ impl Mod {
 
 fn check_bytes(text: &str) -> Result<Fx25, &'static str> {
     text.parse::<i64>().unwrap_or_default().try_into()
-}
-
-fn is_blank_or_comment(line: &[u8]) -> bool {
-    matches!(line.trim_ascii_start().first(), None | Some(b'#'))
 }

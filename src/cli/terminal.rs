@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 use std::fs::File;
-use std::io::{self, BufWriter, IsTerminal, Read, StdoutLock, Write};
+use std::io::{self, BufRead, BufWriter, IsTerminal, Read, StdoutLock, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
@@ -11,9 +11,10 @@ use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde::Serialize;
 
 use crate::device::audio::AudioFile;
-use crate::device::capture::Capture;
+use crate::device::capture::{self, Capture};
 use crate::wire::gnss::{Report, Rollover, Tally};
 use crate::wire::setting::Day;
+use crate::wire::text::{Line, Lines};
 
 /// A line on standard error, which may be closed.
 pub(super) fn say(line: impl Display) {
@@ -53,6 +54,42 @@ fn open(path: &Path) -> Result<(Box<dyn Read>, Option<u64>)> {
         File::open(path).map_err(|error| anyhow!("{}: {error}; check the name", path.display()))?;
     let len = file.metadata().ok().filter(|file| file.is_file()).map(|file| file.len());
     Ok((Box::new(file), len))
+}
+
+pub(super) fn open_unpacked(
+    path: &Path,
+    progress: fn(Option<u64>) -> ProgressBar,
+) -> Result<impl Read + use<>> {
+    let (source, len) = open(path)?;
+    capture::unpacked(progress(len).wrap_read(source))
+        .map_err(|error| blame(path, format!("cannot be read: {error}")))
+}
+
+/// Gives `take` each line that is not blank or a comment. One that it refuses is reported with its
+/// number, and the rest go on. Returns how many were taken, and how many refused.
+pub(super) fn each_line(
+    source: impl BufRead,
+    max_len: usize,
+    mut take: impl FnMut(&[u8]) -> Result<Result<(), String>>,
+) -> Result<(u64, u64)> {
+    let mut lines = Lines::new(source, max_len);
+    let (mut number, mut taken, mut refused) = (0, 0, 0);
+    while let Some(line) = lines.next_line()? {
+        number += 1;
+        let result = match line {
+            Line::Whole(line) if matches!(line.trim_ascii_start().first(), None | Some(b'#')) => {
+                continue;
+            }
+            Line::Whole(line) => take(&line)?,
+            Line::TooLong => Err(format!("too long; it has over {max_len} bytes")),
+        };
+        taken += u64::from(result.is_ok());
+        if let Err(problem) = result {
+            say(format_args!("line {number}: {problem}"));
+            refused += 1;
+        }
+    }
+    Ok((taken, refused))
 }
 
 pub(super) fn open_audio(
@@ -105,7 +142,10 @@ pub(super) struct Reports<'a> {
 impl Reports<'_> {
     pub(super) fn next(&mut self) -> Result<Option<Report>> {
         let report = self.capture.next_report().map_err(|error| blame(&self.file.path, error))?;
-        self.any |= report.is_some();
+        self.any |= matches!(
+            report,
+            Some(Report::Epoch(_) | Report::Corrections(_) | Report::Measurements(_))
+        );
         Ok(report)
     }
 

@@ -6,7 +6,7 @@ use super::{Config, Radio};
 use crate::device::audio::Origin;
 use crate::device::ptt::Method;
 use crate::modem::{Burst, UnsupportedRate};
-use crate::station::Role;
+use crate::station::{Role, RoverSource};
 use crate::wire::kiss::MAX_PORTS;
 
 const TYPICAL_BEACON: [u8; 88] = [0; _];
@@ -31,16 +31,19 @@ pub(super) fn check(config: &Config) -> Result<(), Conflict> {
     if let Some(beacon) = config.beacon() {
         check_choice(config, "beacon.radio", beacon.radio.as_deref())?;
     }
-    if let Some(dgps) = config.dgps() {
+    if let Some(dgps) = config.dgps().filter(|dgps| dgps.on_air) {
         check_choice(config, "dgps.radio", dgps.radio.as_deref())?;
     }
     check_kiss(config)?;
+    check_base(config)?;
+    check_rover(config)?;
+    check_ports(config)?;
     let nameless = config.log.path.file_name().is_none();
     refuse(nameless, "log.path", "name a file, such as /var/lib/aloft/log.sqlite")?;
     let Some(mqtt) = &config.mqtt else { return Ok(()) };
     let anonymous = mqtt.password().is_some() && mqtt.user().is_none();
     refuse(anonymous, "mqtt.password", "MQTT sends a password only with a name; add mqtt.user")?;
-    let in_clear = mqtt.ca_file.is_some() && !mqtt.url.tls;
+    let in_clear = mqtt.ca_file.is_some() && !mqtt.uses_tls();
     refuse(in_clear, "mqtt.ca_file", "this is for TLS; begin mqtt.url with mqtts://")
 }
 
@@ -144,6 +147,58 @@ fn check_kiss(config: &Config) -> Result<(), Conflict> {
             key,
             format!("{name} is listed twice; give it one port"),
         )?;
+    }
+    Ok(())
+}
+
+fn check_base(config: &Config) -> Result<(), Conflict> {
+    let is_base = config.role == Role::Dgps;
+    refuse(
+        config.ntrip.is_some() && !is_base,
+        "ntrip",
+        "this is a base's caster; set role = \"dgps\", or use [rover] to take corrections",
+    )?;
+    refuse(
+        is_base && config.position.is_some_and(|site| site.antenna.is_none()),
+        "position.ellipsoid_m",
+        "missing; give the antenna's height above the ellipsoid, or remove [position] to survey",
+    )
+}
+
+fn check_rover(config: &Config) -> Result<(), Conflict> {
+    let Some(rover) = &config.rover else { return Ok(()) };
+    refuse(config.role == Role::Dgps, "rover", "a base takes no corrections; remove this")?;
+    let through_gpsd = config.gnss.as_ref().is_some_and(|gnss| gnss.serial_port().is_none());
+    refuse(
+        through_gpsd && rover.port.is_none(),
+        "rover.port",
+        "missing; gpsd has the receiver's port, so name its second one",
+    )?;
+    if !matches!(rover.source, RoverSource::Radio) {
+        refuse(rover.radio.is_some(), "rover.radio", "the source is not the radio; remove this")?;
+        return refuse(
+            rover.callsign.is_some(),
+            "rover.callsign",
+            "only radio has callsigns; remove this",
+        );
+    }
+    let is_unknown = rover.radio.as_ref().is_some_and(|name| !config.radios.contains_key(name));
+    refuse(is_unknown, "rover.radio", "there is no such radio; add it")
+}
+
+fn check_ports(config: &Config) -> Result<(), Conflict> {
+    let listeners = config.listeners();
+    for (at, (key, listen)) in listeners.iter().enumerate() {
+        let is_taken = listeners[..at].iter().any(|(_, other)| other == listen);
+        refuse(is_taken, key, "another server listens there; choose another port")?;
+    }
+    let keyers = config.radios.values().filter_map(|radio| radio.ptt.as_ref()?.serial_port());
+    let taken: Vec<_> =
+        keyers.chain(config.gnss.as_ref().and_then(|gnss| gnss.serial_port())).collect();
+    for (key, outlet) in ["dgps.port", "rover.port"].into_iter().zip(config.outlets()) {
+        let is_taken =
+            outlet.is_some_and(|outlet| taken.iter().any(|port| same_file(port, &outlet.path)));
+        refuse(is_taken, key, "the receiver or PTT has this port; name another, or remove this")?;
     }
     Ok(())
 }

@@ -16,14 +16,19 @@ use serde::Deserialize;
 pub(crate) use self::error::Error;
 use self::error::Source;
 pub(crate) use self::radio::Radio;
+use crate::device::outlet::Outlet;
 use crate::device::ptt::Wiring;
 use crate::device::receiver::ReceiverSettings;
 use crate::device::timekeeper::ChronySettings;
 use crate::net::kiss::KissSettings;
 use crate::net::mqtt::MqttSettings;
-use crate::station::{self, BeaconSettings, DgpsSettings, RadioId, Role, Site};
+use crate::net::ntrip::CasterSettings;
+use crate::station::dgps::{DgpsSettings, RoverSettings};
+use crate::station::receiver::Feeder;
+use crate::station::{self, BeaconSettings, RadioId, Role, Site};
 use crate::store::LogSettings;
 use crate::wire::ax25::Address;
+use crate::wire::endpoint::Listen;
 use crate::wire::kiss::MAX_PORTS;
 use crate::wire::text;
 
@@ -45,6 +50,8 @@ pub(crate) struct Config {
     pub(crate) radios: BTreeMap<String, Radio>,
     beacon: Option<BeaconSettings>,
     dgps: Option<DgpsSettings>,
+    pub(crate) ntrip: Option<CasterSettings>,
+    pub(crate) rover: Option<RoverSettings>,
     #[serde(default)]
     pub(crate) log: LogSettings,
     pub(crate) mqtt: Option<MqttSettings>,
@@ -98,8 +105,33 @@ impl Config {
         self.beacon.clone().or_else(|| (self.role != Role::Ground).then(BeaconSettings::default))
     }
 
-    fn dgps(&self) -> Option<DgpsSettings> {
+    pub(crate) fn dgps(&self) -> Option<DgpsSettings> {
         (self.role == Role::Dgps).then(|| self.dgps.clone().unwrap_or_default())
+    }
+
+    /// The serial ports of a base and of a rover.
+    pub(crate) fn outlets(&self) -> [Option<Outlet>; 2] {
+        let ports = [
+            self.dgps().map(|dgps| (dgps.port, dgps.baud)),
+            self.rover.clone().map(|rover| (rover.port, rover.baud)),
+        ];
+        ports.map(|port| port.and_then(|(path, baud)| Some(Outlet { path: path?, baud: baud.0 })))
+    }
+
+    pub(crate) fn feeder(&self) -> Option<Feeder> {
+        self.rover
+            .as_ref()
+            .map(|rover| Feeder::new(rover.format, rover.oncore_sign, rover.port.is_some()))
+    }
+
+    /// Each server's key, and where it listens.
+    pub(crate) fn listeners(&self) -> Vec<(&'static str, Listen)> {
+        let all = [
+            ("kiss.listen", self.kiss.as_ref().and_then(KissSettings::listen)),
+            ("dgps.listen", self.dgps.as_ref().and_then(|dgps| dgps.listen)),
+            ("ntrip.listen", self.ntrip.as_ref().map(|ntrip| ntrip.listen)),
+        ];
+        all.into_iter().filter_map(|(key, listen)| Some((key, listen?))).collect()
     }
 
     /// A feature with no radio to send on is off.
@@ -113,7 +145,8 @@ impl Config {
             role: self.role,
             site: self.position,
             beacon: self.beacon().and_then(|beacon| Some((sender(&beacon.radio)?, beacon))),
-            dgps: self.dgps().and_then(|dgps| Some((sender(&dgps.radio)?, dgps))),
+            dgps: self.dgps().map(|dgps| (sender(&dgps.radio).filter(|_| dgps.on_air), dgps)),
+            rover: self.rover.clone(),
             radios: self.radios.iter().map(|(name, radio)| radio.gate(name)).collect(),
         }
     }

@@ -21,6 +21,17 @@ pub(crate) enum Error {
     Unreadable(&'static str),
 }
 
+/// A file's bytes, out of any gzip and any UTF-16.
+pub(crate) fn unpacked<'a>(mut source: impl Read + 'a) -> io::Result<impl Read + 'a> {
+    let mut magic = Vec::new();
+    source.by_ref().take(GZIP.len() as u64).read_to_end(&mut magic)?;
+    let is_gzip = magic == GZIP;
+    let source = Cursor::new(magic).chain(source);
+    let source: Box<dyn Read> =
+        if is_gzip { Box::new(MultiGzDecoder::new(source)) } else { Box::new(source) };
+    text::without_encoding(source)
+}
+
 /// The reports in a capture, read in constant memory.
 pub(crate) struct Capture<'a> {
     source: Box<dyn Read + 'a>,
@@ -34,15 +45,9 @@ pub(crate) struct Capture<'a> {
 }
 
 impl<'a> Capture<'a> {
-    pub(crate) fn new(mut source: impl Read + 'a, rollover: Rollover) -> Result<Self, Error> {
-        let mut magic = Vec::new();
-        source.by_ref().take(GZIP.len() as u64).read_to_end(&mut magic)?;
-        let is_gzip = magic == GZIP;
-        let source = Cursor::new(magic).chain(source);
-        let source: Box<dyn Read> =
-            if is_gzip { Box::new(MultiGzDecoder::new(source)) } else { Box::new(source) };
+    pub(crate) fn new(source: impl Read + 'a, rollover: Rollover) -> Result<Self, Error> {
         Ok(Self {
-            source: Box::new(text::without_encoding(source)?),
+            source: Box::new(unpacked(source)?),
             chunk: vec![0; CHUNK_LEN],
             head: Vec::new(),
             decoder: Decoder::new(None, rollover),

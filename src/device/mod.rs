@@ -3,6 +3,8 @@
 pub(crate) mod audio;
 pub(crate) mod capture;
 pub(crate) mod listener;
+pub(crate) mod outlet;
+mod port;
 pub(crate) mod ptt;
 pub(crate) mod receiver;
 pub(crate) mod sound;

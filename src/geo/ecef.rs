@@ -1,5 +1,7 @@
 //! Earth-centred, Earth-fixed coordinates, on the WGS 84 ellipsoid.
 
+use std::ops::{Add, Mul, Sub};
+
 use super::Position;
 
 const EQUATOR_M: f64 = 6_378_137.0;
@@ -11,6 +13,24 @@ const ECCENTRICITY_SQUARED: f64 = FLATTENING * (2.0 - FLATTENING);
 pub(crate) struct Ecef(pub(crate) [f64; 3]);
 
 impl Ecef {
+    /// `ellipsoid_m` is the height above the ellipsoid.
+    pub(crate) fn from_geodetic(place: Position, ellipsoid_m: f64) -> Self {
+        let (sin_lat, cos_lat) = place.lat().to_radians().sin_cos();
+        let (sin_lon, cos_lon) = place.lon().to_radians().sin_cos();
+        let normal_m = EQUATOR_M / (1.0 - ECCENTRICITY_SQUARED * sin_lat * sin_lat).sqrt();
+        let from_axis = (normal_m + ellipsoid_m) * cos_lat;
+        let z = (normal_m * (1.0 - ECCENTRICITY_SQUARED) + ellipsoid_m) * sin_lat;
+        Self([from_axis * cos_lon, from_axis * sin_lon, z])
+    }
+
+    pub(crate) fn length(self) -> f64 {
+        self.0.iter().map(|part| part * part).sum::<f64>().sqrt()
+    }
+
+    pub(crate) fn unit(self) -> Self {
+        self * self.length().recip()
+    }
+
     /// The position of this point, and its height above the ellipsoid in metres.
     pub(crate) fn to_geodetic(self) -> Option<(Position, f64)> {
         let [x, y, z] = self.0;
@@ -37,6 +57,30 @@ impl Ecef {
             z * cos_lat - outward * sin_lat,
             z * sin_lat + outward * cos_lat,
         ]
+    }
+}
+
+impl Add for Ecef {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self([0, 1, 2].map(|axis| self.0[axis] + other.0[axis]))
+    }
+}
+
+impl Sub for Ecef {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self + other * -1.0
+    }
+}
+
+impl Mul<f64> for Ecef {
+    type Output = Self;
+
+    fn mul(self, factor: f64) -> Self {
+        Self(self.0.map(|part| part * factor))
     }
 }
 

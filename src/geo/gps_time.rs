@@ -43,6 +43,12 @@ pub(crate) fn missing_eras(date: Utc, near: Utc) -> TimeDelta {
     ERA * eras as i32
 }
 
+/// How much later than `earlier` a second of the week is, the short way round.
+pub(super) fn seconds_apart(later: f64, earlier: f64) -> f64 {
+    let week = f64::from(WEEK_MS) / 1e3;
+    later - earlier - ((later - earlier) / week).round() * week
+}
+
 /// GPS time since midnight between Saturday and Sunday.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct TimeOfWeek {
@@ -52,6 +58,15 @@ pub(crate) struct TimeOfWeek {
 impl TimeOfWeek {
     pub(crate) fn from_millis(millis: u32) -> Option<Self> {
         (millis < WEEK_MS).then_some(Self { millis })
+    }
+
+    /// From any count of milliseconds since the start of some week.
+    pub(crate) fn wrapping(millis: i64) -> Self {
+        Self { millis: millis.rem_euclid(WEEK_MS.into()) as u32 }
+    }
+
+    pub(crate) fn at(utc: Utc) -> Self {
+        Self::wrapping((utc.since(Utc::GPS_EPOCH) + lead_over_utc(utc)).num_milliseconds())
     }
 
     pub(crate) fn millis(self) -> u32 {

@@ -5,7 +5,9 @@ mod ecef;
 pub(crate) mod geoid;
 pub(crate) mod gps_time;
 mod moment;
+pub(crate) mod orbit;
 mod position;
+pub(crate) mod trilateration;
 mod units;
 mod utc;
 

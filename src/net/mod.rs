@@ -1,5 +1,37 @@
 //! The network. Nothing here can delay PTT or a beacon.
 
+mod client;
 pub(crate) mod kiss;
 pub(crate) mod mqtt;
+pub(crate) mod ntrip;
+pub(crate) mod rover;
 pub(crate) mod server;
+
+use std::fmt::Display;
+use std::io;
+use std::sync::Arc;
+
+use crate::station::{Event, Input, Part};
+
+/// How the network's tasks reach the station.
+#[derive(Clone)]
+pub(crate) struct Teller(pub(crate) Arc<dyn Fn(Input) + Send + Sync>);
+
+impl Teller {
+    fn tell(&self, input: Input) {
+        self.0(input);
+    }
+
+    pub(crate) fn health(&self, part: Part) -> impl Fn(Result<(), String>) + use<> {
+        let teller = self.clone();
+        move |health| teller.tell(Input::Health(part, health))
+    }
+
+    /// A client that merely leaves is no news.
+    fn note_ending(&self, protocol: &str, client: impl Display, ending: &io::Result<()>) {
+        if server::is_slow(ending) {
+            let message = format!("{protocol} client {client} was dropped: it does not read");
+            self.tell(Input::Notice(Event::warning("client_dropped", message)));
+        }
+    }
+}

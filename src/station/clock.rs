@@ -5,7 +5,7 @@ use std::time::Duration;
 use chrono::TimeDelta;
 
 use super::{Event, Recalled};
-use crate::geo::{Moment, Utc};
+use crate::geo::{Moment, TimeOfWeek, Utc};
 use crate::wire::gnss::Epoch;
 
 /// Less than this is only the time that sentences take to arrive.
@@ -51,6 +51,11 @@ impl UtcClock {
 
     pub(super) fn at(&self, moment: Moment) -> Utc {
         self.anchor.at(moment)
+    }
+
+    /// Known once the receiver has given the time.
+    pub(super) fn gps_time(&self, now: Moment) -> Option<TimeOfWeek> {
+        self.from_receiver.then(|| TimeOfWeek::at(self.at(now)))
     }
 
     /// The epoch's own time, with our date if it has none.

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::dgps::Survey;
 use crate::geo::{Moment, Utc};
 
 /// How long before the memory was written something happened, in milliseconds.
@@ -28,6 +29,7 @@ pub(crate) struct Memory {
     pub(super) status_age_ms: Option<Age>,
     pub(super) corrections_age_ms: Option<Age>,
     pub(super) launch_site_m: Option<f64>,
+    pub(super) survey: Option<Survey>,
 }
 
 impl Memory {

@@ -3,10 +3,11 @@
 mod access;
 mod beacon;
 mod clock;
-mod dgps;
+pub(crate) mod dgps;
 mod echo;
 mod gate;
 mod health;
+mod io;
 mod memory;
 pub(crate) mod receiver;
 mod record;
@@ -23,78 +24,36 @@ pub(crate) use self::access::AccessSettings;
 pub(crate) use self::beacon::describe_pace;
 use self::beacon::{Beacon, Step};
 use self::clock::UtcClock;
-use self::dgps::Broadcaster;
+pub(crate) use self::dgps::RoverSource;
+use self::dgps::{Base, Broadcaster, Rover};
 use self::echo::Echoes;
 use self::gate::{Gate, Passage};
 pub(crate) use self::gate::{GateSettings, Outcome};
 use self::health::Health;
 pub(crate) use self::health::Part;
+use self::io::Effect;
+pub(crate) use self::io::{Action, Input};
 pub(crate) use self::memory::{Memory, Recalled};
 pub(crate) use self::record::{Body, Event, Level, Received, Reception, Record, Transmitted};
 pub(crate) use self::request::Timing;
 use self::request::{Purpose, Request};
-pub(crate) use self::settings::{BeaconSettings, DgpsSettings, RadioId, Role, Settings, Site};
+pub(crate) use self::settings::{BeaconSettings, RadioId, Role, Settings, Site};
 use self::tracker::Tracker;
 use crate::geo::{Moment, Utc};
-use crate::modem::{Burst, Heard};
-use crate::wire::gnss::{Epoch, Report, Tally};
+use crate::modem::Heard;
+use crate::wire::ax25::Frame;
+use crate::wire::gnss::{Epoch, Report};
 
 /// How long a KISS client's frame may wait. By then its sender has tried again.
 const FORWARD_PATIENCE: Duration = Duration::from_mins(1);
-
-#[derive(Debug)]
-pub(crate) enum Input {
-    /// The first input of a run.
-    Start,
-    /// [`Station::deadline`] has come.
-    Tick,
-    Receiver(Report),
-    Tally(Tally),
-    Heard(RadioId, Heard),
-    /// Whether someone is sending on this radio's channel.
-    Carrier(RadioId, bool),
-    /// A KISS client's frame.
-    Forward {
-        radio: RadioId,
-        frame: Vec<u8>,
-        timing: Timing,
-    },
-    /// A part works, or has failed for this reason. A radio is used only while it works.
-    Health(Part, Result<(), String>),
-    /// The answer to [`Action::Transmit`].
-    Transmitted(RadioId, Outcome),
-    /// The answer to [`Action::Remember`]: this memory is on the disk, or could not be put there.
-    Remembered {
-        serial: u64,
-        result: Result<(), String>,
-    },
-    /// Something that an outer part wants in the log.
-    Notice(Event),
-    /// Nothing more is sent after this.
-    Stop {
-        reason: String,
-    },
-}
-
-#[derive(Debug)]
-pub(crate) enum Action {
-    Transmit(RadioId, Burst),
-    /// A frame that was heard, for the KISS clients.
-    Deliver(RadioId, Vec<u8>),
-    Record(Record),
-    /// Keep this for the next start, in place of any with a lower serial.
-    Remember {
-        serial: u64,
-        memory: Memory,
-    },
-}
 
 pub(crate) struct Station {
     settings: Settings,
     clock: UtcClock,
     tracker: Tracker,
     beacon: Option<Beacon>,
-    broadcaster: Option<Broadcaster>,
+    base: Option<Base>,
+    rover: Option<Rover>,
     gates: Vec<Gate>,
     echoes: Echoes,
     health: Health,
@@ -111,7 +70,8 @@ impl Station {
             clock: UtcClock::new(utc, recalled),
             tracker: Tracker::new(settings.site),
             beacon: Beacon::new(&settings, recalled, seed),
-            broadcaster: Broadcaster::new(&settings, recalled),
+            base: Base::new(&settings, recalled),
+            rover: settings.rover.clone().map(Rover::new),
             gates: settings
                 .radios
                 .iter()
@@ -144,11 +104,14 @@ impl Station {
     pub(crate) fn deadline(&self) -> Option<Moment> {
         let beacon = self.beacon.as_ref().filter(|beacon| self.can_send(beacon.radio()));
         let beacon = beacon.map(|beacon| beacon.deadline(&self.tracker));
-        let broadcaster = self.broadcaster.as_ref().filter(|dgps| self.can_send(dgps.radio()));
+        let broadcaster = self.base.as_ref().and_then(|base| base.broadcaster.as_ref());
+        let broadcaster = broadcaster.filter(|broadcaster| self.can_send(broadcaster.radio()));
         let own = [
             self.tracker.deadline(),
             beacon.flatten(),
             broadcaster.and_then(Broadcaster::deadline),
+            self.base.as_ref().and_then(Base::deadline),
+            self.rover.as_ref().and_then(Rover::deadline),
         ];
         let all = own.into_iter().chain(self.gates.iter().map(Gate::deadline));
         all.flatten().min().filter(|_| !self.stopped)
@@ -156,13 +119,18 @@ impl Station {
 
     fn take(&mut self, now: Moment, input: Input) {
         match input {
-            Input::Start => self.log(now, Event::started(&self.settings)),
+            Input::Start => {
+                self.log(now, Event::started(&self.settings));
+                let effects = self.base.as_mut().map(|base| base.begin(now));
+                self.apply(now, effects.into_iter().flatten());
+            }
             Input::Tick => {}
-            Input::Receiver(Report::Epoch(epoch)) => self.take_epoch(now, &epoch),
-            Input::Receiver(Report::Corrections(corrections)) => {
-                if let Some(broadcaster) = &mut self.broadcaster {
-                    broadcaster.offer(now, corrections);
-                }
+            Input::Receiver(report) => self.take_report(now, &report),
+            Input::Rtcm(messages) => {
+                let gps_now = self.clock.gps_time(now);
+                let effects =
+                    self.rover.as_mut().map(|rover| rover.take(now, gps_now, None, messages));
+                self.apply(now, effects.into_iter().flatten());
             }
             Input::Tally(tally) => {
                 let event = self.health.count_damage(now, tally.damaged);
@@ -197,6 +165,29 @@ impl Station {
         }
     }
 
+    fn apply(&mut self, now: Moment, effects: impl IntoIterator<Item = Effect>) {
+        for effect in effects {
+            match effect {
+                Effect::Act(action) => self.actions.push(action),
+                Effect::Record(body) => {
+                    self.actions.push(Action::Record(Record { time: self.clock.at(now), body }))
+                }
+                Effect::Health(part, result) => self.take_health(now, part, result),
+                Effect::Settle(antenna) => self.tracker.settle(Site::surveyed(antenna)),
+                Effect::Remember => self.remember(now),
+            }
+        }
+    }
+
+    fn take_report(&mut self, now: Moment, report: &Report) {
+        if let Report::Epoch(epoch) = report {
+            self.take_epoch(now, epoch);
+        }
+        let effects =
+            self.base.as_mut().map(|base| base.take(now, self.clock.gps_time(now), report));
+        self.apply(now, effects.into_iter().flatten());
+    }
+
     fn take_epoch(&mut self, now: Moment, epoch: &Epoch) {
         if let Some(fix) = &epoch.fix {
             let setting = self.clock.set(now, epoch);
@@ -207,6 +198,8 @@ impl Station {
             if let Some(beacon) = &mut self.beacon {
                 beacon.observe(now, fix, self.clock.restart_gap());
             }
+            let change = self.rover.as_mut().and_then(|rover| rover.observe(fix));
+            self.log(now, change);
         }
         let change = self.tracker.update(now, epoch);
         self.log(now, change);
@@ -217,7 +210,7 @@ impl Station {
         if let Some(beacon) = &mut self.beacon {
             beacon.lengthen_restart(extra);
         }
-        if let Some(broadcaster) = &mut self.broadcaster {
+        if let Some(broadcaster) = self.base.as_mut().and_then(|base| base.broadcaster.as_mut()) {
             broadcaster.lengthen_restart(extra);
         }
     }
@@ -230,6 +223,11 @@ impl Station {
             Received { radio: self.gates[radio.0].name().into(), reception: (&heard).into() };
         self.actions
             .push(Action::Record(Record { time: self.clock.at(now), body: Body::Rx(received) }));
+        if let (Some(rover), Ok(frame)) = (&mut self.rover, Frame::from_bytes(&heard.frame)) {
+            let effects =
+                rover.overhear(now, self.clock.gps_time(now), self.gates[radio.0].name(), &frame);
+            self.apply(now, effects);
+        }
         self.actions.push(Action::Deliver(radio, heard.frame));
     }
 
@@ -269,6 +267,11 @@ impl Station {
     fn advance(&mut self, now: Moment) {
         let silence = self.tracker.check_silence(now);
         self.log(now, silence);
+        let lapses = [
+            self.base.as_mut().and_then(|base| base.poll(now)),
+            self.rover.as_mut().and_then(|rover| rover.poll(now)),
+        ];
+        self.apply(now, lapses.into_iter().flatten());
         self.advance_beacon(now);
         self.advance_broadcaster(now);
         for radio in (0..self.gates.len()).map(RadioId) {
@@ -302,7 +305,7 @@ impl Station {
     }
 
     fn advance_broadcaster(&mut self, now: Moment) {
-        let Some(broadcaster) = &mut self.broadcaster else { return };
+        let Some(Base { broadcaster: Some(broadcaster), .. }) = &mut self.base else { return };
         let gate = &mut self.gates[broadcaster.radio().0];
         if gate.is_ready()
             && let Some(request) = broadcaster.poll(now)
@@ -321,8 +324,8 @@ impl Station {
         if let Some(beacon) = &self.beacon {
             beacon.write_to(&mut memory, now);
         }
-        if let Some(broadcaster) = &self.broadcaster {
-            broadcaster.write_to(&mut memory, now);
+        if let Some(base) = &self.base {
+            base.write_to(&mut memory, now);
         }
         self.memory_serial += 1;
         self.actions.push(Action::Remember { serial: self.memory_serial, memory });
@@ -335,9 +338,6 @@ impl Station {
     }
 
     fn log(&mut self, now: Moment, event: impl Into<Option<Event>>) {
-        if let Some(event) = event.into() {
-            let record = Record { time: self.clock.at(now), body: Body::Event(event) };
-            self.actions.push(Action::Record(record));
-        }
+        self.apply(now, event.into().map(Effect::from));
     }
 }

@@ -5,6 +5,7 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::Settings;
+use super::dgps::Corrected;
 use super::request::Request;
 use crate::geo::Utc;
 use crate::modem::{Heard, Repair};
@@ -25,6 +26,7 @@ pub(crate) enum Body {
     Fix(EpochJson),
     Tx(Transmitted),
     Rx(Received),
+    Correction(Corrected),
     Event(Event),
 }
 
@@ -34,6 +36,7 @@ impl Body {
             Self::Fix(_) => "fix",
             Self::Tx(_) => "tx",
             Self::Rx(_) => "rx",
+            Self::Correction(_) => "correction",
             Self::Event(_) => "event",
         }
     }

@@ -5,10 +5,10 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::GateSettings;
-use crate::geo::{Altitude, Position};
+use super::dgps::{DgpsSettings, RoverSettings};
+use crate::geo::{Altitude, Ecef, Position, geoid};
 use crate::wire::aprs::{Comment, Format, Path, Symbol};
 use crate::wire::ax25::Address;
-use crate::wire::rtcm2::StationId;
 use crate::wire::setting::{Interval, Within};
 
 #[derive(Clone, Debug)]
@@ -18,7 +18,9 @@ pub(crate) struct Settings {
     /// Beaconed in place of the receiver's position.
     pub(crate) site: Option<Site>,
     pub(crate) beacon: Option<(RadioId, BeaconSettings)>,
-    pub(crate) dgps: Option<(RadioId, DgpsSettings)>,
+    /// With the radio for its corrections, if they go on the air.
+    pub(crate) dgps: Option<(Option<RadioId>, DgpsSettings)>,
+    pub(crate) rover: Option<RoverSettings>,
     pub(crate) radios: Vec<GateSettings>,
 }
 
@@ -97,26 +99,25 @@ pub(crate) struct BeaconSettings {
     pub(crate) ground_m: Option<Within<0, 9000>>,
 }
 
-/// `[dgps]`.
-#[derive(Clone, Debug, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct DgpsSettings {
-    pub(crate) radio: Option<String>,
-    pub(crate) station_id: StationId,
-}
-
-impl Default for DgpsSettings {
-    fn default() -> Self {
-        Self { radio: None, station_id: Within(1) }
-    }
-}
-
 /// `[position]`: where a station that does not move stands.
 #[derive(Clone, Copy, Debug, Deserialize)]
 #[serde(try_from = "SiteKeys")]
 pub(crate) struct Site {
     pub(crate) position: Position,
     pub(crate) altitude: Option<Altitude>,
+    /// Known only with the height above the ellipsoid.
+    pub(crate) antenna: Option<Ecef>,
+}
+
+impl Site {
+    pub(super) fn surveyed(antenna: Ecef) -> Option<Self> {
+        let (position, ellipsoid_m) = antenna.to_geodetic()?;
+        Some(Self {
+            position,
+            altitude: geoid::above_sea_level(position, ellipsoid_m),
+            antenna: Some(antenna),
+        })
+    }
 }
 
 #[derive(Deserialize)]
@@ -125,12 +126,13 @@ struct SiteKeys {
     lat: f64,
     lon: f64,
     alt_m: Option<f64>,
+    ellipsoid_m: Option<f64>,
 }
 
 impl TryFrom<SiteKeys> for Site {
     type Error = &'static str;
 
-    fn try_from(SiteKeys { lat, lon, alt_m }: SiteKeys) -> Result<Self, Self::Error> {
+    fn try_from(SiteKeys { lat, lon, alt_m, ellipsoid_m }: SiteKeys) -> Result<Self, Self::Error> {
         let position = Position::new(lat, lon).ok_or(
             "write lat from -90 to 90 and lon from -180 to 180, in decimal degrees, \
              south and west negative",
@@ -141,6 +143,18 @@ impl TryFrom<SiteKeys> for Site {
         if alt_m.is_some_and(|metres| !(-500.0..=9000.0).contains(&metres)) {
             return Err("write alt_m from -500 to 9000, in metres above sea level");
         }
-        Ok(Self { position, altitude: alt_m.and_then(Altitude::from_metres) })
+        if ellipsoid_m.is_some_and(|metres| !(-600.0..=9000.0).contains(&metres)) {
+            return Err(
+                "write ellipsoid_m from -600 to 9000, in metres above the WGS 84 ellipsoid",
+            );
+        }
+        let altitude = alt_m
+            .and_then(Altitude::from_metres)
+            .or_else(|| geoid::above_sea_level(position, ellipsoid_m?));
+        Ok(Self {
+            position,
+            altitude,
+            antenna: ellipsoid_m.map(|metres| Ecef::from_geodetic(position, metres)),
+        })
     }
 }

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::dgps::Base;
 use super::{Role, Station};
-use crate::geo::{Moment, Utc};
+use crate::geo::{Moment, Position, Utc};
 use crate::wire::gnss::{EpochJson, Mode};
 
 /// The last good position.
@@ -28,6 +29,8 @@ pub(crate) struct Status {
     version: &'static str,
     fix: &'static str,
     damaged_messages: u64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    survey_percent: Option<u8>,
     /// The cause and remedy, by part.
     faults: BTreeMap<String, String>,
 }
@@ -41,6 +44,11 @@ impl Station {
         })
     }
 
+    /// Where a base's antenna is, once that is known.
+    pub(crate) fn antenna(&self) -> Option<Position> {
+        Some(self.base.as_ref()?.antenna()?.to_geodetic()?.0)
+    }
+
     pub(crate) fn status(&self, now: Moment) -> Status {
         let current = self.tracker.sighting().filter(|_| self.tracker.is_current());
         let faults = self.health.faults();
@@ -52,6 +60,11 @@ impl Station {
             version: env!("CARGO_PKG_VERSION"),
             fix: Mode::name(current.map(|sighting| sighting.fix.mode)),
             damaged_messages: self.health.damaged(),
+            survey_percent: self
+                .base
+                .as_ref()
+                .and_then(Base::surveyed)
+                .map(|share| (share * 100.0) as u8),
             faults: faults.map(|(part, why)| (part.name(&self.settings), why.into())).collect(),
         }
     }

@@ -9,6 +9,7 @@ use chrono::TimeDelta;
 use super::*;
 use crate::config::Config;
 use crate::geo::{Altitude, Course, Position, Speed, TimeOfWeek};
+use crate::modem::Burst;
 use crate::wire::aprs;
 use crate::wire::gnss::{Fix, Mode, Quality};
 use crate::wire::rtcm2::{Correction, Corrections};
@@ -30,6 +31,7 @@ struct Bench {
     sent: Vec<(f64, String)>,
     heard: Vec<String>,
     events: Vec<Event>,
+    others: Vec<Action>,
 }
 
 impl Bench {
@@ -52,6 +54,7 @@ impl Bench {
             sent: Vec::new(),
             heard: Vec::new(),
             events: Vec::new(),
+            others: Vec::new(),
         }
     }
 
@@ -71,9 +74,11 @@ impl Bench {
                     let keyed_at = self.now.seconds_from(Moment::START) - sent.airtime_s;
                     self.sent.push(((keyed_at * 100.0).round() / 100.0, sent.packet.line));
                 }
-                Action::Record(Record { body: Body::Rx(heard), .. }) => self.heard.push(heard.reception.packet.line),
+                Action::Record(Record { body: Body::Rx(heard), .. }) => {
+                    self.heard.push(heard.reception.packet.line)
+                }
                 Action::Record(Record { body: Body::Event(event), .. }) => self.events.push(event),
-                Action::Record(_) | Action::Deliver(..) => {}
+                other => self.others.push(other),
             }
         }
     }
@@ -381,7 +386,8 @@ fn an_interval_overrides_the_table_but_not_the_duty_limit() {
 fn corrections_go_direct_every_20_s_and_stop_when_their_source_does() {
     let mut bench = Bench::new("dgps", "");
     for second in 0..100 {
-        let satellites = vec![Correction { prn: 1, range_mm: 0, rate_mm_per_s: 0, iode: 0 }];
+        let satellites =
+            vec![Correction { prn: 1, range_mm: 0, rate_mm_per_s: 0, iode: 0, udre: 0 }];
         let time = TimeOfWeek::from_millis(second * 1000).unwrap();
         bench.handle(Input::Receiver(Report::Corrections(Corrections { time, satellites })));
         bench.wait(1);

@@ -28,13 +28,20 @@ pub(super) struct Tracker {
 
 impl Tracker {
     pub(super) fn new(site: Option<Site>) -> Self {
-        let site = site.map(|Site { position, altitude }| {
+        let mut tracker =
+            Self { site: None, last_good: None, current_until: None, last_heard: None };
+        tracker.settle(site);
+        tracker
+    }
+
+    /// From now on, `site` stands in place of the receiver's position.
+    pub(super) fn settle(&mut self, site: Option<Site>) {
+        self.site = site.map(|Site { position, altitude, .. }| {
             let mode = if altitude.is_some() { Mode::ThreeD } else { Mode::TwoD };
             let fix = Fix { altitude, ..Fix::at(position, mode, Quality::Held) };
             let epoch = Epoch { fix: Some(fix.clone()), ..Epoch::default() };
             Sighting { fix, epoch, seen: Moment::START }
         });
-        Self { site, last_good: None, current_until: None, last_heard: None }
     }
 
     /// The configured position, or else the last good fix however old.

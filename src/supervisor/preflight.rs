@@ -12,12 +12,13 @@ use crate::device::ptt::{Ptt, Wiring};
 use crate::device::receiver::{Receiver, ReceiverSettings};
 use crate::device::sound::Playback;
 use crate::device::timekeeper::Timekeeper;
-use crate::net::kiss::KissSettings;
 use crate::net::mqtt::{self, MqttSettings};
-use crate::net::server::Listen;
+use crate::net::{rover, server};
+use crate::station::dgps::{self, DgpsSettings, RoverSettings};
 use crate::station::receiver::AirborneState;
-use crate::station::{self, Input, Role};
+use crate::station::{self, Input, RadioId, Role, RoverSource};
 use crate::store::{Lock, Log};
+use crate::wire::endpoint::Listen;
 use crate::wire::gnss::{Epoch, Mode, Report};
 
 const SEARCH_PATIENCE: Duration = Duration::from_secs(30);
@@ -52,6 +53,12 @@ pub(crate) fn run(config: &Config, mut show: impl FnMut(Finding)) {
         |part: &str, (grade, text): Verdict| show(Finding { grade, part: part.into(), text });
     note("callsign", callsign(config));
     note("beacon", beacon(config));
+    if let Some((radio, dgps)) = config.station().dgps {
+        note("dgps", base(config, radio, &dgps));
+    }
+    if let Some(settings) = &config.rover {
+        note("rover", rover(config, settings));
+    }
     // Opening a PTT line releases it, which would cut a running station short.
     if Lock::is_held(&config.log.path) {
         note(
@@ -71,8 +78,16 @@ pub(crate) fn run(config: &Config, mut show: impl FnMut(Finding)) {
         for (name, radio) in &config.radios {
             check_radio(radio, |key, verdict| note(&format!("radio.{name}.{key}"), verdict));
         }
-        if let Some(listen) = config.kiss.as_ref().and_then(KissSettings::listen) {
-            note("kiss", port(listen));
+        for (key, listen) in config.listeners() {
+            note(key, port(listen));
+        }
+        for (key, outlet) in ["dgps.port", "rover.port"].into_iter().zip(config.outlets()) {
+            if let Some(outlet) = outlet {
+                note(
+                    key,
+                    verdict(outlet.probe().map(|()| format!("{} is open", outlet.path.display()))),
+                );
+            }
         }
     }
     if let Some(settings) = &config.chrony {
@@ -110,6 +125,58 @@ fn beacon(config: &Config) -> Verdict {
         grade = Grade::Warning;
     }
     (grade, text)
+}
+
+fn base(config: &Config, radio: Option<RadioId>, settings: &DgpsSettings) -> Verdict {
+    let antenna = if config.position.is_some() {
+        "the antenna is at [position]"
+    } else {
+        "the antenna is surveyed, once"
+    };
+    let station = config.station();
+    let Some(radio) = radio else {
+        return (Grade::Ok, format!("{antenna}; no corrections go on the air"));
+    };
+    let gate = &station.radios[radio.0];
+    let percent = dgps::channel_share(settings, gate.envelope) * 100.0;
+    let text = format!(
+        "{antenna}; corrections take about {percent:.1} % of the channel of radio.{}",
+        gate.name
+    );
+    if percent > 0.75 * f64::from(gate.duty_limit_percent) {
+        (
+            Grade::Warning,
+            format!("{text}, so some will not go; raise dgps.interval_s or duty_limit_percent"),
+        )
+    } else if station.beacon.is_some_and(|(beacon, _)| beacon == radio) {
+        (
+            Grade::Warning,
+            format!(
+                "{text}, which also beacons; keep it off the APRS frequency, or set dgps.radio"
+            ),
+        )
+    } else {
+        (Grade::Ok, text)
+    }
+}
+
+fn rover(config: &Config, settings: &RoverSettings) -> Verdict {
+    let hears = |(name, radio): (&String, &Radio)| {
+        radio.listener().is_some() && settings.radio.as_ref().is_none_or(|ours| ours == name)
+    };
+    match &settings.source {
+        _ if config.gnss.is_none() && settings.port.is_none() => {
+            (Grade::Failed, "corrections have nowhere to go; add [gnss], or rover.port".into())
+        }
+        RoverSource::Radio if config.radios.iter().any(hears) => {
+            (Grade::Ok, "corrections come by radio".into())
+        }
+        RoverSource::Radio => (
+            Grade::Failed,
+            "no radio can hear corrections; give one an input, or set rover.source".into(),
+        ),
+        source => on_runtime(async { verdict(rover::probe(source, config.mqtt.as_ref()).await) }),
+    }
 }
 
 /// Listens until it knows the make, the fix and the airborne mode, or has waited long enough.
@@ -231,11 +298,11 @@ fn on_runtime(test: impl Future<Output = Verdict>) -> Verdict {
 }
 
 fn port(listen: Listen) -> Verdict {
-    on_runtime(async { verdict(listen.bind().map(|_| format!("{} is free", listen.0))) })
+    on_runtime(async { verdict(server::bind(listen).map(|_| format!("{} is free", listen.0))) })
 }
 
 fn broker(settings: &MqttSettings) -> Verdict {
     let (grade, text) =
         on_runtime(async { verdict(mqtt::probe(settings).await.map(|()| "logged in")) });
-    (grade, format!("{}: {text}", settings.url.server))
+    (grade, format!("{}: {text}", settings.server()))
 }

@@ -1,6 +1,10 @@
-//! The `HOST:PORT` of a URL in the configuration.
+//! Where a server is, and where ours listen.
 
 use std::fmt;
+use std::net::{Ipv4Addr, SocketAddr};
+use std::str::FromStr;
+
+use super::setting::from_text;
 
 /// Where a server is.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -34,6 +38,29 @@ impl fmt::Display for Endpoint {
         } else {
             write!(f, "{}:{}", self.host, self.port)
         }
+    }
+}
+
+/// A `listen` key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Listen(pub(crate) SocketAddr);
+
+from_text!(Listen);
+
+impl Listen {
+    pub(crate) fn loopback(port: u16) -> Self {
+        Self((Ipv4Addr::LOCALHOST, port).into())
+    }
+}
+
+impl FromStr for Listen {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let address = text.replace("localhost:", "127.0.0.1:").parse().ok();
+        address.filter(|address: &SocketAddr| address.port() != 0).map(Self).ok_or(
+            "write ADDRESS:PORT, such as \"127.0.0.1:8001\" for this machine or \"0.0.0.0:8001\" for all",
+        )
     }
 }
 

@@ -122,6 +122,30 @@ impl<'de> Deserialize<'de> for Day {
     }
 }
 
+/// A list, or a single text that stands for a list of one.
+#[derive(Clone, Debug)]
+pub(crate) struct OneOrMany<T>(pub(crate) Vec<T>);
+
+impl<'de, T: FromStr<Err: fmt::Display>> Deserialize<'de> for OneOrMany<T> {
+    fn deserialize<D: Deserializer<'de>>(value: D) -> Result<Self, D::Error> {
+        #[derive(serde::Deserialize)]
+        #[serde(untagged, expecting = "write a text in double quotes, or a list of them")]
+        enum Written {
+            One(String),
+            Many(Vec<String>),
+        }
+        let texts = match Written::deserialize(value)? {
+            Written::One(text) => vec![text],
+            Written::Many(texts) => texts,
+        };
+        texts
+            .iter()
+            .map(|text| text.trim().parse().map_err(Error::custom))
+            .collect::<Result<_, _>>()
+            .map(Self)
+    }
+}
+
 /// A password. It has no `Display`, and its `Debug` hides it, so it cannot be logged by accident.
 #[derive(Clone, PartialEq, Eq, serde::Deserialize)]
 #[serde(transparent)]

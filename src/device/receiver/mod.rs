@@ -1,19 +1,19 @@
 //! A live GNSS receiver.
 
-mod port;
 mod settings;
 
 use std::io;
+use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use self::port::Port;
 pub(crate) use self::settings::ReceiverSettings;
 use self::settings::Source;
 use super::explain;
+use super::port::Port;
 use super::timekeeper::Timekeeper;
-use crate::geo::Moment;
-use crate::station::receiver::{Attendant, Care, Heard, Link, Order};
+use crate::geo::{Ecef, Moment};
+use crate::station::receiver::{Attendant, Care, Feeder, Heard, Instruction, Link, Order};
 use crate::station::{Input, Part, Role};
 use crate::wire::gnss::{Decoder, Report, Tally};
 
@@ -52,6 +52,11 @@ pub(crate) struct Receiver {
     /// Over all connections.
     tally: Tally,
     started: Instant,
+    /// The antenna and the mask, once it has been told to be a base.
+    base: Option<(Option<Ecef>, u32)>,
+    pub(crate) instructions: Option<mpsc::Receiver<Instruction>>,
+    /// For a rover.
+    pub(crate) feeder: Option<Feeder>,
     pub(crate) tap: Option<Tap>,
     pub(crate) timekeeper: Option<Timekeeper>,
 }
@@ -65,6 +70,9 @@ impl Receiver {
             connection: None,
             tally: Tally::default(),
             started: Instant::now(),
+            base: None,
+            instructions: None,
+            feeder: None,
             tap: None,
             timekeeper: None,
         }
@@ -76,6 +84,8 @@ impl Receiver {
             if let Err(error) = self.step(tell) {
                 tell(Input::Health(Part::Receiver, Err(error.to_string())));
                 thread::sleep(RETRY);
+                // Corrections are not kept for a receiver that is away.
+                self.take_instructions(None);
             }
         }
     }
@@ -84,7 +94,9 @@ impl Receiver {
     pub(crate) fn step(&mut self, tell: &dyn Fn(Input)) -> Result<(), Error> {
         let connection = self.connection.take().map_or_else(|| self.connect(), Ok);
         let mut connection = connection.map_err(|error| self.explained(&error))?;
-        let result = self.listen(&mut connection, tell);
+        let corrections = self.take_instructions(Some(&mut connection.attendant));
+        let result =
+            connection.port.write(&corrections).and_then(|()| self.listen(&mut connection, tell));
         self.baud = connection.attendant.baud().unwrap_or(self.baud);
         result.map_err(|error| self.explained(&error))?;
         self.connection = Some(connection);
@@ -95,18 +107,48 @@ impl Receiver {
         self.connection.as_ref().map(|connection| &connection.attendant)
     }
 
+    /// Returns the corrections to write.
+    fn take_instructions(&mut self, mut attendant: Option<&mut Attendant>) -> Vec<u8> {
+        let (now, mut bytes) = (self.now(), Vec::new());
+        for instruction in self.instructions.iter().flat_map(mpsc::Receiver::try_iter) {
+            match instruction {
+                Instruction::Base { antenna, mask_deg } => {
+                    self.base = Some((antenna, mask_deg));
+                    attendant
+                        .iter_mut()
+                        .for_each(|attendant| attendant.make_base(now, antenna, mask_deg));
+                }
+                Instruction::Correct { messages, gps_now } => {
+                    let format =
+                        attendant.as_ref().and_then(|attendant| attendant.correction_format());
+                    if let Some((feeder, usual)) = self.feeder.as_mut().zip(format) {
+                        bytes.extend(feeder.feed(&messages, gps_now, usual));
+                    }
+                }
+            }
+        }
+        bytes
+    }
+
     fn connect(&self) -> io::Result<Connection> {
         let ReceiverSettings { source, baud, protocol, set_up, .. } = &self.settings;
-        let link = match source {
-            Source::Serial(_) => Link::Serial { baud: self.baud, pinned: baud.is_some() },
-            Source::Gpsd { .. } => Link::Gpsd,
+        let (port, link) = match source {
+            Source::Serial(path) => (
+                Port::serial(path, self.baud)?,
+                Link::Serial { baud: self.baud, pinned: baud.is_some() },
+            ),
+            Source::Gpsd { server, device } => (Port::gpsd(server, device.as_deref())?, Link::Gpsd),
         };
-        let care =
-            Care { role: self.role, link, protocol: *protocol, set_up: set_up.unwrap_or(true) };
+        let (set_up, is_rover) = (set_up.unwrap_or(true), self.feeder.is_some());
+        let care = Care { role: self.role, link, protocol: *protocol, set_up, is_rover };
+        let mut attendant = Attendant::new(care, self.now());
+        if let Some((antenna, mask_deg)) = self.base {
+            attendant.make_base(self.now(), antenna, mask_deg);
+        }
         Ok(Connection {
-            port: Port::open(source, self.baud)?,
+            port,
             decoder: Decoder::new(*protocol, self.settings.rollover()),
-            attendant: Attendant::new(care, self.now()),
+            attendant,
             last_bytes: Instant::now(),
         })
     }

@@ -13,8 +13,10 @@ use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, BufReader};
 use tokio::time::sleep;
 
 use self::pty::Pty;
-use super::server::{self, Feed, Listen};
+use super::Teller;
+use super::server::{self, Feed};
 use crate::station::{Event, Input, Part, RadioId, Timing};
+use crate::wire::endpoint::Listen;
 use crate::wire::kiss::{self, Command, Decoder};
 
 const USUAL_PORT: u16 = 8001;
@@ -62,7 +64,7 @@ impl KissFeed {
 pub(crate) struct KissServer {
     pub(crate) settings: KissSettings,
     pub(crate) feed: KissFeed,
-    pub(crate) tell: Box<dyn Fn(Input)>,
+    pub(crate) teller: Teller,
 }
 
 impl KissServer {
@@ -77,9 +79,7 @@ impl KissServer {
             let (server, halves) = (self.clone(), client.into_split());
             async move { server.serve(halves, peer).await }
         };
-        listen
-            .serve(MAX_CLIENTS, |health| (self.tell)(Input::Health(Part::Kiss, health)), serve)
-            .await;
+        server::serve(listen, MAX_CLIENTS, self.teller.health(Part::Kiss), serve).await;
     }
 
     async fn serve_pty(&self) {
@@ -87,7 +87,7 @@ impl KissServer {
         loop {
             let serve = async || -> io::Result<()> {
                 let pty = Pty::open(link)?;
-                (self.tell)(Input::Health(Part::KissPty, Ok(())));
+                self.teller.tell(Input::Health(Part::KissPty, Ok(())));
                 loop {
                     self.serve(pty.accept().await?, link.display()).await;
                     pty.discard()?;
@@ -99,7 +99,7 @@ impl KissServer {
                     link.display()
                 )
             };
-            (self.tell)(Input::Health(Part::KissPty, serve().await.map_err(explain)));
+            self.teller.tell(Input::Health(Part::KissPty, serve().await.map_err(explain)));
             sleep(server::RETRY).await;
         }
     }
@@ -110,18 +110,13 @@ impl KissServer {
         name: impl Display,
     ) {
         // A client may hang up as soon as it has written, and its frames must still go.
-        let pouring = self.feed.feed.pour(output);
         let stalled = async {
-            if !server::is_slow(&pouring.await) {
-                std::future::pending().await
-            }
+            let ending = self.feed.feed.pour(output, <[u8]>::to_vec).await;
+            if server::is_slow(&ending) { ending } else { std::future::pending().await }
         };
         tokio::select! {
             () = self.obey(input) => {}
-            () = stalled => {
-                let message = format!("KISS client {name} was dropped: it does not read its frames");
-                (self.tell)(Input::Notice(Event::warning("client_dropped", message)));
-            }
+            ending = stalled => self.teller.note_ending("KISS", name, &ending),
         }
     }
 
@@ -137,7 +132,7 @@ impl KissServer {
                 (Some(timing), Command::Slot(span)) => timing.slot = Some(span),
                 (Some(timing), Command::Persistence(chance)) => timing.persistence = Some(chance),
                 (Some(&mut timing), Command::Send(frame)) => {
-                    (self.tell)(Input::Forward {
+                    self.teller.tell(Input::Forward {
                         radio: self.feed.ports[usize::from(port)],
                         frame,
                         timing,
@@ -147,7 +142,7 @@ impl KissServer {
                     let message = format!(
                         "a frame for KISS port {port} was not sent: no radio has it; see kiss.radios"
                     );
-                    (self.tell)(Input::Notice(Event::warning("not_sent", message)));
+                    self.teller.tell(Input::Notice(Event::warning("not_sent", message)));
                 }
                 (None, _) => {}
             }

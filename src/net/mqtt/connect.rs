@@ -24,13 +24,13 @@ pub(super) async fn connect(
     client_id: String,
     will: Option<LastWill>,
 ) -> Result<(AsyncClient, EventLoop), Error> {
-    let server = &settings.url.server;
+    let server = settings.server();
     let mut options = MqttOptions::new(client_id, server.host.clone(), server.port);
     options.set_keep_alive(KEEP_ALIVE).set_max_packet_size(MAX_PACKET_LEN, MAX_PACKET_LEN);
     if let Some(user) = settings.user() {
         options.set_credentials(user, settings.password().map_or("", |secret| secret.reveal()));
     }
-    if settings.url.tls {
+    if settings.uses_tls() {
         let tls = TlsConfiguration::Rustls(Arc::new(tls_config(settings.ca_file.as_deref())?));
         options.set_transport(Transport::Tls(tls));
     }

@@ -1,6 +1,7 @@
 //! Publishes the log, and keeps two retained topics current.
 
 mod connect;
+mod live;
 mod session;
 mod settings;
 mod window;
@@ -10,6 +11,8 @@ use std::time::Duration;
 use rumqttc::{ConnectionError, LastWill, QoS};
 use tokio::sync::watch;
 
+pub(crate) use self::live::publish;
+pub(super) use self::live::subscribe;
 use self::session::Session;
 pub(crate) use self::settings::MqttSettings;
 use crate::station::{Input, Part};
@@ -75,7 +78,7 @@ pub(crate) struct Publisher<O> {
 impl<O: Outbox> Publisher<O> {
     pub(crate) async fn run(&mut self, tell: &dyn Fn(Input)) {
         while let Err(error) = self.serve(tell).await {
-            let fault = format!("{}: {error}", self.settings.url.server);
+            let fault = format!("{}: {error}", self.settings.server());
             tell(Input::Health(Part::Mqtt, Err(fault)));
             let closed = self.retained.wait_for(|_| false);
             if tokio::time::timeout(RETRY, closed).await.is_ok() {

@@ -3,11 +3,11 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
-use percent_encoding::percent_decode_str;
 use serde::Deserialize;
 
 use crate::wire::endpoint::Endpoint;
 use crate::wire::setting::{Secret, from_text};
+use crate::wire::url::Url;
 
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -22,47 +22,47 @@ pub(crate) struct MqttSettings {
 }
 
 impl MqttSettings {
+    /// If `ours` is the same broker, its login serves where `url` has none.
+    pub(in crate::net) fn for_url(url: &Url, ours: Option<&Self>) -> Self {
+        let same = ours.filter(|ours| ours.url.0.server == url.server);
+        let login = same.filter(|_| url.user.is_none());
+        Self {
+            url: BrokerUrl(url.clone()),
+            user: login.and_then(Self::user).map(String::from),
+            password: login.and_then(Self::password).cloned(),
+            ca_file: same.and_then(|ours| ours.ca_file.clone()),
+            client_id: None,
+        }
+    }
+
+    pub(crate) fn server(&self) -> &Endpoint {
+        &self.url.0.server
+    }
+
+    pub(crate) fn uses_tls(&self) -> bool {
+        self.url.0.scheme == "mqtts"
+    }
+
     pub(crate) fn user(&self) -> Option<&str> {
-        self.user.as_deref().or(self.url.user.as_deref())
+        self.user.as_deref().or(self.url.0.user.as_deref())
     }
 
     pub(crate) fn password(&self) -> Option<&Secret> {
-        self.password.as_ref().or(self.url.password.as_ref())
+        self.password.as_ref().or(self.url.0.password.as_ref())
     }
 }
 
 /// `mqtt://user:password@host:port`, where only the host is needed.
 #[derive(Clone, Debug)]
-pub(crate) struct BrokerUrl {
-    pub(crate) tls: bool,
-    pub(crate) server: Endpoint,
-    user: Option<String>,
-    password: Option<Secret>,
-}
-
-impl BrokerUrl {
-    fn parse(text: &str) -> Option<Self> {
-        let (scheme, rest) = text.split_once("://")?;
-        let (tls, port) = match scheme.to_ascii_lowercase().as_str() {
-            "mqtt" => (false, 1883),
-            "mqtts" => (true, 8883),
-            _ => return None,
-        };
-        let (login, server) = rest.rsplit_once('@').unwrap_or(("", rest));
-        let (user, password) = login.split_once(':').unwrap_or((login, ""));
-        let decoded = |part: &str| {
-            (!part.is_empty()).then(|| percent_decode_str(part).decode_utf8_lossy().into())
-        };
-        let (user, password) = (decoded(user), decoded(password).map(Secret::new));
-        Some(Self { tls, server: Endpoint::parse(server, port)?, user, password })
-    }
-}
+pub(crate) struct BrokerUrl(pub(crate) Url);
 
 impl FromStr for BrokerUrl {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        Self::parse(text).ok_or("write mqtt://HOST:PORT, or mqtts://HOST:PORT for TLS")
+        let url =
+            Url::parse(text, &[("mqtt", 1883), ("mqtts", 8883)]).filter(|url| url.path.is_empty());
+        url.map(Self).ok_or("write mqtt://HOST:PORT, or mqtts://HOST:PORT for TLS")
     }
 }
 
@@ -74,8 +74,8 @@ mod tests {
 
     #[test]
     fn a_login_in_the_url_is_read_and_never_shown() {
-        let url: BrokerUrl = "mqtts://team:p%40ss:w@rd@broker".parse().unwrap();
-        assert_eq!((url.tls, url.server.to_string().as_str()), (true, "broker:8883"));
+        let BrokerUrl(url) = "mqtts://team:p%40ss:w@rd@broker".parse().unwrap();
+        assert_eq!((url.scheme, url.server.to_string().as_str()), ("mqtts", "broker:8883"));
         assert_eq!(url.password.as_ref().unwrap().reveal(), "p@ss:w@rd");
         assert!(!format!("{url:?}").contains("p@ss"));
     }

@@ -3,6 +3,7 @@
 //! It stands beside the [`Station`](super::Station), and is driven by whoever holds the port.
 
 mod airborne;
+mod dgps;
 mod search;
 mod set_up;
 #[cfg(test)]
@@ -13,10 +14,12 @@ use std::time::Duration;
 
 use self::airborne::Airborne;
 pub(crate) use self::airborne::AirborneState;
+use self::dgps::BaseSetUp;
+pub(crate) use self::dgps::{CorrectionFormat, Feeder, Instruction};
 use self::search::{Search, Sign};
 use self::set_up::SetUp;
 use super::{Event, Input, Part, Role};
-use crate::geo::Moment;
+use crate::geo::{Ecef, Moment};
 use crate::wire::gnss::{Make, Notice, Protocol, Quality, Report, commands};
 
 /// The slowest receivers that we know of report every 10 s.
@@ -30,6 +33,7 @@ pub(crate) struct Care {
     pub(crate) protocol: Option<Protocol>,
     /// Whether anything may be written to the receiver.
     pub(crate) set_up: bool,
+    pub(crate) is_rover: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -63,6 +67,7 @@ pub(crate) struct Attendant {
     search: Option<Search>,
     set_up: SetUp,
     airborne: Option<Airborne>,
+    base: Option<BaseSetUp>,
     make: Option<Make>,
     protocol: Option<Protocol>,
     ignored: Option<Protocol>,
@@ -82,8 +87,9 @@ impl Attendant {
         Self {
             care,
             search,
-            set_up: SetUp::new(now),
+            set_up: SetUp::new(now, care.is_rover),
             airborne: (care.role == Role::Balloon).then(|| Airborne::new(now, may_write)),
+            base: None,
             make: None,
             protocol: None,
             ignored: None,
@@ -110,6 +116,7 @@ impl Attendant {
         orders.extend(self.news(now, !heard.reports.is_empty()).into_iter().map(Order::Tell));
         if self.search.as_ref().is_none_or(Search::has_found) {
             orders.push(Order::Write(self.set_up.poll(now, self.make)));
+            orders.extend(self.base.as_mut().map(|base| Order::Write(base.poll(now, self.make))));
             if let Some(airborne) = &mut self.airborne {
                 orders.push(Order::Write(airborne.poll(now, self.make)));
                 orders.extend(airborne.news(now).into_iter().map(Order::Tell));
@@ -120,6 +127,20 @@ impl Attendant {
             |order| !matches!(order, Order::Write(bytes) if bytes.is_empty() || !may_write),
         );
         orders
+    }
+
+    /// With no `antenna`, it is being surveyed.
+    pub(crate) fn make_base(&mut self, now: Moment, antenna: Option<Ecef>, mask_deg: u32) {
+        self.base = Some(BaseSetUp::new(now, antenna, mask_deg));
+    }
+
+    /// What it takes corrections as, once it has been found.
+    pub(crate) fn correction_format(&self) -> Option<CorrectionFormat> {
+        Some(match self.protocol? {
+            Protocol::Oncore => CorrectionFormat::Oncore,
+            Protocol::Zodiac => CorrectionFormat::Zodiac,
+            _ => CorrectionFormat::Rtcm,
+        })
     }
 
     /// The rate at which the receiver was last heard.
@@ -177,6 +198,7 @@ impl Attendant {
 
     fn note_report(&mut self, now: Moment, report: &Report) {
         self.last_report = now;
+        self.base.iter_mut().for_each(|base| base.note(now, report));
         let Report::Epoch(epoch) = report else { return };
         let is_held = epoch.fix.as_ref().is_some_and(|fix| fix.quality == Quality::Held);
         self.set_up.heard_epoch(now, is_held && self.care.role.moves());

@@ -15,6 +15,7 @@ const POSITIONS_OVERDUE: Duration = Duration::from_millis(2500);
 const ONCORE_POLL: Duration = Duration::from_secs(10);
 
 pub(super) struct SetUp {
+    is_rover: bool,
     /// The make whose set-up has been sent since the last reset.
     done_for: Option<Make>,
     questions_left: u8,
@@ -27,8 +28,9 @@ pub(super) struct SetUp {
 }
 
 impl SetUp {
-    pub(super) fn new(now: Moment) -> Self {
+    pub(super) fn new(now: Moment, is_rover: bool) -> Self {
         Self {
+            is_rover,
             done_for: None,
             questions_left: QUESTIONS,
             next_question: now,
@@ -41,7 +43,7 @@ impl SetUp {
     }
 
     pub(super) fn restart(&mut self, now: Moment) {
-        *self = Self::new(now);
+        *self = Self::new(now, self.is_rover);
     }
 
     pub(super) fn prompted(&mut self) {
@@ -75,6 +77,9 @@ impl SetUp {
             Make::Ublox | Make::MediaTek | Make::Airoha | Make::Casic => overdue,
         };
         let mut bytes = if wanted { commands::send_positions(make) } else { Vec::new() };
+        if is_new && self.is_rover {
+            bytes.extend(commands::be_a_rover(make));
+        }
         if make == Make::Oncore && is_due(&mut self.next_poll, now, ONCORE_POLL) {
             if self.wrongly_held {
                 bytes.extend(commands::oncore_release_hold());
@@ -92,7 +97,7 @@ impl SetUp {
 }
 
 /// If it is, it is put off by `period`.
-fn is_due(due: &mut Moment, now: Moment, period: Duration) -> bool {
+pub(super) fn is_due(due: &mut Moment, now: Moment, period: Duration) -> bool {
     let has_come = now >= *due;
     if has_come {
         *due = now + period;

@@ -5,6 +5,7 @@ use crate::wire::gnss::Epoch;
 
 const TICK: Duration = Duration::from_millis(200);
 const BALLOON: Care = Care {
+    is_rover: false,
     role: Role::Balloon,
     link: Link::Serial { baud: 9600, pinned: false },
     protocol: None,

@@ -13,7 +13,10 @@ impl Bench {
     pub(super) fn overhear(&mut self, line: &str) {
         let frame = line.parse::<Frame>().unwrap().to_bytes();
         let (end, repair) = (Duration::ZERO, Repair::None);
-        self.handle(Input::Heard(MAIN, Heard { frame, end, level_dbfs: -6.0, quality: 1.0, repair }));
+        self.handle(Input::Heard(
+            MAIN,
+            Heard { frame, end, level_dbfs: -6.0, quality: 1.0, repair },
+        ));
     }
 }
 
@@ -22,7 +25,7 @@ fn a_channel_that_is_never_clear_holds_a_beacon_5_s_and_all_else_for_good() {
     let mut bench = Bench::new("balloon", "");
     bench.handle(Input::Carrier(MAIN, true));
     bench.forward("W1AW>APRS:>From a client");
-    bench.hear(600, |_| parked());
+    bench.hear(600, |_| at(100.0));
     assert_eq!(bench.sent[0].0, 5.0);
     assert!(bench.sent.len() >= 8 && bench.sent.iter().all(|(_, sent)| sent.starts_with("N0CALL")));
     bench.assert_waits(0, 60.0, 75.0);
@@ -55,9 +58,10 @@ fn a_client_that_floods_stays_within_the_duty_limit_and_costs_no_beacon() {
     let mut bench = Bench::new("balloon", "");
     for _ in 0..1800 {
         bench.forward("W1AW>APRS:>From a client");
-        bench.hear(1, |_| parked());
+        bench.hear(1, |_| at(100.0));
     }
-    let (ours, theirs) = std::mem::take(&mut bench.sent).into_iter().partition(|sent| sent.1.starts_with("N0CALL"));
+    let (ours, theirs) =
+        std::mem::take(&mut bench.sent).into_iter().partition(|sent| sent.1.starts_with("N0CALL"));
     bench.sent = ours;
     bench.assert_waits(0, 60.0, 71.0);
     let airtime_s = theirs.len() as f64 * 0.63;

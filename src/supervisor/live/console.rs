@@ -24,11 +24,11 @@ impl Console {
         Ok(Self { lines, dropped: 0, worker: Worker::spawn("console", inbox, queue, print, drop)? })
     }
 
-    /// Fixes are too many to show.
+    /// Fixes and corrections are too many to show.
     pub(super) fn show(&mut self, Record { time, body }: &Record) {
         let time = time.time_of_day();
         let mut line = match body {
-            Body::Fix(_) => return,
+            Body::Fix(_) | Body::Correction(_) => return,
             Body::Tx(sent) => format!("{time} sent {}\n", sent.packet.line),
             Body::Rx(heard) => format!("{time} heard {}\n", heard.reception.packet.line),
             Body::Event(event) if event.level == Level::Info => {

@@ -8,6 +8,7 @@ use super::worker::{Inbox, Worker};
 use crate::config::Config;
 use crate::device::receiver::Receiver;
 use crate::device::timekeeper::Timekeeper;
+use crate::station::receiver::Instruction;
 use crate::station::{Input, Part};
 use crate::store::RawCapture;
 
@@ -15,9 +16,14 @@ use crate::store::RawCapture;
 const QUEUE_LEN: usize = 512;
 
 /// They hold nothing that needs closing, so they simply end with the process.
-pub(super) fn start(config: &Config, inbox: &Inbox) -> io::Result<()> {
+pub(super) fn start(
+    config: &Config,
+    instructions: mpsc::Receiver<Instruction>,
+    inbox: &Inbox,
+) -> io::Result<()> {
     let Some(settings) = &config.gnss else { return Ok(()) };
     let mut receiver = Receiver::new(settings.clone(), config.role);
+    (receiver.instructions, receiver.feeder) = (Some(instructions), config.feeder());
     receiver.timekeeper = config.chrony.clone().map(Timekeeper::new);
     if let Some(path) = settings.capture.clone() {
         let max_mb = settings.capture_max_mb.map(|limit| limit.0);

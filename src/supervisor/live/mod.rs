@@ -8,9 +8,10 @@ mod console;
 mod gnss;
 mod keeper;
 mod listeners;
+mod network;
 mod outbox;
+mod outlets;
 mod radios;
-mod servers;
 mod signals;
 mod tones;
 mod worker;
@@ -24,8 +25,9 @@ use tokio::sync::mpsc;
 use self::archive::Archive;
 use self::console::Console;
 use self::keeper::Keeper;
+use self::network::Network;
+use self::outlets::Outlets;
 use self::radios::{NotReleased, Radios};
-use self::servers::Servers;
 use self::signals::Signals;
 pub(crate) use self::tones::send_tones;
 use self::worker::Inbox;
@@ -34,6 +36,7 @@ use crate::geo::{Moment, Utc};
 use crate::station::{Action, Body, Event, Input, Part, Recalled, Station};
 use crate::store::{self, LastUsed, Lock, MemoryFile};
 use crate::wire::ax25::Address;
+use crate::wire::rtcm2::Encoder;
 
 const INBOX_LEN: usize = 64;
 const LAST_WRITES: Duration = Duration::from_secs(2);
@@ -86,7 +89,9 @@ struct Live {
     radios: Radios,
     archive: Archive,
     keeper: Keeper,
-    servers: Servers,
+    network: Network,
+    outlets: Outlets,
+    rtcm: Encoder,
     console: Console,
 }
 
@@ -101,13 +106,16 @@ impl Live {
             Ok(recalled) => (recalled, None),
             Err(error) => (Recalled::default(), Some(error)),
         };
+        let (outlets, instructions) = Outlets::start(config, inbox)?;
         let mut live = Self {
             station: Station::new(config.station(), system_time(), &recalled, fastrand::u64(..)),
             started,
             radios,
             archive: Archive::start(config, inbox)?,
             keeper: Keeper::start(file, inbox)?,
-            servers: Servers::start(config, inbox)?,
+            network: Network::start(config, inbox)?,
+            outlets,
+            rtcm: Encoder::default(),
             console: Console::start(inbox)?,
         };
         live.handle(Input::Start);
@@ -118,7 +126,7 @@ impl Live {
             let message = format!("`aloft unkey` will need a valid configuration: {error}");
             live.handle(Input::Notice(Event::warning("lines_not_noted", message)));
         }
-        gnss::start(config, inbox)?;
+        gnss::start(config, instructions, inbox)?;
         listeners::start(config, inbox)?;
         Ok(live)
     }
@@ -137,7 +145,13 @@ impl Live {
         for action in self.station.handle(now, input) {
             match action {
                 Action::Transmit(radio, burst) => self.radios.send(radio, burst),
-                Action::Deliver(radio, frame) => self.servers.deliver(radio, &frame),
+                Action::Deliver(radio, frame) => self.network.deliver(radio, &frame),
+                Action::Instruct(instruction) => self.outlets.instruct(instruction),
+                Action::Stream(messages) => {
+                    let stream = self.rtcm.encode(&messages);
+                    self.network.stream(&messages, &stream, self.station.antenna());
+                    self.outlets.stream(stream);
+                }
                 Action::Remember { serial, memory } => self.keeper.keep(serial, memory),
                 Action::Record(record) => {
                     self.refresh_retained(now, &record.body);
@@ -168,7 +182,7 @@ impl Live {
         });
         self.handle(Input::Stop { reason: signal.into() });
         drop(inputs);
-        self.servers.finish(Instant::now() + LAST_WRITES);
+        self.network.finish(Instant::now() + LAST_WRITES);
         self.archive.finish();
         self.keeper.finish(Instant::now() + LAST_WRITES);
         self.console.finish(Instant::now() + LAST_WRITES);

@@ -215,7 +215,7 @@ impl Run {
                     outputs.record(record)?;
                 }
                 Action::Remember { serial, .. } => remembered = Some(serial),
-                Action::Deliver(..) => {}
+                Action::Deliver(..) | Action::Stream(_) | Action::Instruct(_) => {}
             }
         }
         remembered.map_or(Ok(()), |serial| {
@@ -225,7 +225,7 @@ impl Run {
 
     fn note(&mut self, Record { body, .. }: &Record, keyed_at: Moment) {
         let moment = match body {
-            Body::Fix(_) => return,
+            Body::Fix(_) | Body::Correction(_) => return,
             Body::Tx(_) => keyed_at,
             Body::Rx(_) | Body::Event(_) => self.now,
         };

@@ -40,6 +40,8 @@ impl Timeline {
                 moment.unwrap_or(next)
             }
             Report::Corrections(corrections) => self.place_corrections(corrections.time),
+            Report::Measurements(epoch) => self.place_corrections(epoch.time()),
+            Report::Ephemeris(_) | Report::Sky(_) => return self.now.unwrap_or(Moment::START),
         };
         *self.now.insert(moment)
     }
@@ -65,7 +67,7 @@ impl Timeline {
         moment
     }
 
-    /// Corrections carry GPS time, and move the clock only where no epoch has.
+    /// Corrections and raw ranges carry GPS time, and move the clock only where no epoch has.
     fn place_corrections(&mut self, time: TimeOfWeek) -> Moment {
         let now = self.now.unwrap_or(Moment::START);
         let moment = match self.corrections.filter(|_| self.epoch.is_none()) {

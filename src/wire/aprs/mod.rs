@@ -19,6 +19,7 @@ use super::ax25::Address;
 pub(crate) const TOCALL: Address = Address::from_padded(*b"APZALO");
 /// The destination set aside for differential corrections.
 pub(crate) const DGPS: Address = Address::from_padded(*b"DGPS  ");
+pub(crate) const RTCM: Address = Address::from_padded(*b"RTCM  ");
 
 /// The parts of a frame that APRS decides.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -121,6 +121,7 @@ impl Assembler {
             mode: self.first(|reading| reading.mode).unwrap_or(likely_mode),
             quality,
             altitude,
+            ellipsoid_m: self.first(|reading| reading.ellipsoid_m),
             speed: self.first(|reading| reading.speed),
             course: self.first(|reading| reading.course),
             climb_mps: self.first(|reading| reading.climb_mps),

@@ -1,6 +1,12 @@
 //! What receivers are told. Each ignores the others' commands, so all may be sent to a stranger.
 
 use super::{Make, casic, nmea, oncore, ubx, zodiac};
+use crate::geo::Ecef;
+use crate::wire::rtcm2::Corrections;
+
+const PVT_ON_UART1: u32 = 0x2091_0007;
+const RAWX_ON_UART1: u32 = 0x2091_02a5;
+const SFRBX_ON_UART1: u32 = 0x2091_0232;
 
 fn sentences(bodies: &[&str]) -> Vec<u8> {
     bodies.iter().flat_map(|body| nmea::sentence(body).into_bytes()).collect()
@@ -42,12 +48,7 @@ pub(crate) fn send_positions(make: Make) -> Vec<u8> {
             "PGRMO,PGRMV,1",
         ]),
         Make::Ublox => {
-            const PVT_ON_UART1: u32 = 0x2091_0007;
-            let older = [ubx::NAV_TIMEGPS, ubx::NAV_PVT, ubx::NAV_SOL]
-                .map(|[class, id]| ubx::command(ubx::CFG_MSG, &[class, id, 1]));
-            let on_uart_and_usb =
-                [PVT_ON_UART1, PVT_ON_UART1 + 2].map(|key| set_value(key.to_le_bytes(), 1));
-            [older.concat(), on_uart_and_usb.concat()].concat()
+            ubx_turn_on(&[ubx::NAV_TIMEGPS, ubx::NAV_PVT, ubx::NAV_SOL], &[PVT_ON_UART1])
         }
         Make::Zodiac => [zodiac::PROMPT, b"\r\n"].concat(),
         Make::MediaTek | Make::Airoha | Make::Casic => Vec::new(),
@@ -101,6 +102,54 @@ pub(crate) fn check_airborne(make: Make) -> Vec<u8> {
     }
 }
 
+/// Asks for corrections, or for the raw data to make them from. An Oncore must hold its position
+/// for that, and must not while it is surveyed.
+pub(crate) fn be_a_base(make: Make, antenna: Option<Ecef>, mask_deg: u32) -> Vec<u8> {
+    match (make, antenna.and_then(Ecef::to_geodetic)) {
+        (Make::Ublox, _) => ubx_turn_on(
+            &[
+                ubx::NAV_PVT,
+                ubx::NAV_SOL,
+                ubx::RXM_RAWX,
+                ubx::RXM_SFRBX,
+                ubx::RXM_RAW,
+                ubx::RXM_SFRB,
+            ],
+            &[PVT_ON_UART1, RAWX_ON_UART1, SFRBX_ON_UART1],
+        ),
+        // A survey needs the models of the atmosphere, which corrections must be without.
+        (Make::Oncore, None) => {
+            [oncore_release_hold(), oncore_commands(&[b"Bh\x00", b"Aq\x01"])].concat()
+        }
+        (Make::Oncore, Some((place, ellipsoid_m))) => {
+            let mask = [b'A', b'g', mask_deg as u8];
+            // Static, no models, the highest in the sky; hold; the sky every 10 s, and corrections.
+            let rest = oncore_commands(&[
+                b"AB\x04", b"Aq\x00", &mask, b"Ah\x02", b"At\x01", b"Gd\x01", b"Bb\x0a", b"Bh\x01",
+            ]);
+            [oncore_release_hold(), oncore::hold_position(place, ellipsoid_m), rest].concat()
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// A MediaTek uses RTCM only in place of SBAS.
+pub(crate) fn be_a_rover(make: Make) -> Vec<u8> {
+    if make == Make::MediaTek { sentences(&["PMTK301,1"]) } else { Vec::new() }
+}
+
+pub(crate) fn oncore_corrections(corrections: &Corrections) -> Vec<u8> {
+    oncore::corrections_input(corrections)
+}
+
+pub(crate) fn zodiac_corrections(rtcm: &[u8], sequence: &mut u16) -> Vec<u8> {
+    let numbered = |part| {
+        *sequence = (*sequence + 1) % 0x8000;
+        zodiac::corrections_input(part, *sequence)
+    };
+    rtcm.chunks(64).flat_map(numbered).collect()
+}
+
 /// Has gpsd report one device, or all, as JSON.
 pub(crate) fn gpsd_watch(device: Option<&str>) -> Vec<u8> {
     let mut watch = serde_json::json!({ "enable": true, "json": true });
@@ -108,6 +157,14 @@ pub(crate) fn gpsd_watch(device: Option<&str>) -> Vec<u8> {
         watch["device"] = device.into();
     }
     format!("?WATCH={watch};\n").into_bytes()
+}
+
+/// Once an epoch: by their IDs up to the u-blox 8, and then by their keys for UART1 and for USB.
+fn ubx_turn_on(ids: &[[u8; 2]], keys: &[u32]) -> Vec<u8> {
+    let older = ids.iter().map(|&[class, id]| ubx::command(ubx::CFG_MSG, &[class, id, 1]));
+    let newer =
+        keys.iter().flat_map(|key| [*key, key + 2]).map(|key| set_value(key.to_le_bytes(), 1));
+    older.chain(newer).flatten().collect()
 }
 
 /// For u-blox 9 and later: one byte, into RAM and the RAM that a backup cell keeps.

@@ -6,8 +6,12 @@ use super::assembler::Assembler;
 use super::framer::Framer;
 use super::reading::{Malformed, Message, Reading, Source};
 use super::trust::Trust;
-use super::{Epoch, Make, Notice, Protocol, Rollover, casic, gpsd, nmea, oncore, ubx, zodiac};
+use super::{
+    Epoch, InView, Make, Measurements, Notice, Protocol, Rollover, casic, gpsd, nmea, oncore, ubx,
+    zodiac,
+};
 use crate::geo::TimeOfDay;
+use crate::geo::orbit::Ephemeris;
 use crate::wire::rtcm2::{Corrections, MAX_SATELLITES};
 
 /// A silence this long ends an epoch, until the receiver shows that it pauses within one.
@@ -18,6 +22,9 @@ const LONGEST_PAUSE: Duration = Duration::from_secs(2);
 pub(crate) enum Report {
     Epoch(Epoch),
     Corrections(Corrections),
+    Measurements(Measurements),
+    Ephemeris(Box<Ephemeris>),
+    Sky(Vec<InView>),
 }
 
 /// Messages counted since the start of the stream.
@@ -126,6 +133,7 @@ impl Decoder {
                     self.assemble(source, reading, reports);
                 }
             }
+            Message::ForBase(report) => reports.push(report),
             Message::Corrections(part) => reports.extend(self.join(part).map(Report::Corrections)),
         }
         self.notice(Notice::Speaks(protocol));

@@ -25,6 +25,8 @@ pub(crate) struct Fix {
     pub(crate) quality: Quality,
     /// As the receiver gave it. See [`Fix::measured_altitude`].
     pub(crate) altitude: Option<Altitude>,
+    /// The height above the ellipsoid, from the receivers that can be a base.
+    pub(crate) ellipsoid_m: Option<f64>,
     pub(crate) speed: Option<Speed>,
     pub(crate) course: Option<Course>,
     pub(crate) climb_mps: Option<f64>,
@@ -42,6 +44,7 @@ impl Fix {
             mode,
             quality,
             altitude: None,
+            ellipsoid_m: None,
             speed: None,
             course: None,
             climb_mps: None,

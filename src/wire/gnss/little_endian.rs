@@ -28,6 +28,10 @@ impl Payload<'_> {
         i32::from_le_bytes(self.bytes(at))
     }
 
+    pub(super) fn f64(self, at: usize) -> f64 {
+        f64::from_le_bytes(self.bytes(at))
+    }
+
     /// A signed 32-bit field that counts `per_unit` to the unit.
     pub(super) fn scaled(self, at: usize, per_unit: f64) -> f64 {
         f64::from(self.i32(at)) / per_unit

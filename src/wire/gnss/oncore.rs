@@ -2,7 +2,7 @@
 
 use super::framer::Scan;
 use super::reading::{Malformed, Message, Reading, Source, TimeScale, Verdict, civil_time};
-use super::{Make, Mode, Notice, Quality};
+use super::{InView, Make, Mode, Notice, Quality, Report};
 use crate::geo::{Altitude, Course, Position, Speed, TimeOfWeek, geoid};
 use crate::wire::rtcm2::{Correction, Corrections};
 
@@ -72,6 +72,7 @@ impl Parser {
             b"Ha" => (m12_position(message, 47, 129)?, m12_time_scale(message[141])),
             b"Hb" => (m12_position(message, 31, 41)?, self.time_scale()),
             b"Ce" => return corrections(message).map(Message::Corrections),
+            b"Bb" => return Ok(Message::ForBase(Report::Sky(in_view(message)))),
             _ => return Ok(self.reply(message)),
         };
         Ok(Message::Reading(Source::Oncore, Reading { time_scale, ..reading }))
@@ -175,6 +176,7 @@ fn position(
             0 => geoid::above_sea_level(position, metres(23)),
             _ => Altitude::from_metres(metres(27)),
         },
+        ellipsoid_m: Some(metres(23)),
         speed: Speed::from_mps(f64::from(word(message, speed)) / 100.0),
         course: Course::from_degrees(f64::from(word(message, speed + 2)) / 10.0),
         ..timed
@@ -192,9 +194,48 @@ fn corrections(message: &[u8]) -> Result<Corrections, Malformed> {
             range_mm: (i32::from_be_bytes([high, middle, low, 0]) >> 8) * 10,
             rate_mm_per_s: i16::from_be_bytes([rate_high, rate_low]).into(),
             iode,
+            udre: 0,
         });
     let time = TimeOfWeek::from_millis(tenths * 100).ok_or(Malformed)?;
     Ok(Corrections { time, satellites: satellites.collect() })
+}
+
+/// The same message, which a rover takes as input.
+pub(super) fn corrections_input(Corrections { time, satellites }: &Corrections) -> Vec<u8> {
+    let message = |six: &[Correction]| {
+        let mut body = [b"Ce", &(time.millis() / 100).to_be_bytes()[1..]].concat();
+        for Correction { prn, range_mm, rate_mm_per_s, iode, .. } in six {
+            body.push(*prn);
+            body.extend(&(range_mm / 10).to_be_bytes()[1..]);
+            body.extend((*rate_mm_per_s as i16).to_be_bytes());
+            body.push(*iode);
+        }
+        body.resize(47, 0);
+        command(&body)
+    };
+    satellites.chunks(6).flat_map(message).collect()
+}
+
+/// @@As: the position to hold, with its height above the ellipsoid.
+pub(super) fn hold_position(place: Position, ellipsoid_m: f64) -> Vec<u8> {
+    let [lat, lon] = [place.lat(), place.lon()].map(|degrees| degrees * MILLIARCSECONDS_PER_DEGREE);
+    let fields = [lat, lon, ellipsoid_m * 100.0].map(|value| (value.round() as i32).to_be_bytes());
+    command(&[b"As", fields.as_flattened(), &[0]].concat())
+}
+
+/// @@Bb.
+fn in_view(message: &[u8]) -> Vec<InView> {
+    let records = message[5..89].as_chunks::<7>().0.iter().take(message[4].into());
+    let one = |record: &[u8; 7]| {
+        let (sin_up, cos_up) = f64::from(record[3]).to_radians().sin_cos();
+        let (east, north) = f64::from(word(record, 4)).to_radians().sin_cos();
+        InView {
+            prn: record[0],
+            direction: [east * cos_up, north * cos_up, sin_up],
+            is_healthy: record[6] == 0,
+        }
+    };
+    records.map(one).collect()
 }
 
 fn word(message: &[u8], at: usize) -> u16 {

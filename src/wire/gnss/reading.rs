@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use chrono::{NaiveDate, TimeDelta};
 
-use super::{Mode, Notice, Quality};
+use super::{Mode, Notice, Quality, Report};
 use crate::geo::{Altitude, Course, Position, Speed, TimeOfDay, Utc};
 use crate::wire::rtcm2::Corrections;
 
@@ -15,6 +15,8 @@ pub(super) enum Message {
     /// From a sentence that has no checksum.
     Unchecked(Source, Reading),
     Corrections(Corrections),
+    /// What only a base uses, and is whole as it comes.
+    ForBase(Report),
     Notice(Notice),
     Other,
 }
@@ -68,6 +70,7 @@ pub(super) struct Reading {
     pub(super) position: Option<Position>,
     pub(super) mode: Option<Mode>,
     pub(super) altitude: Option<Altitude>,
+    pub(super) ellipsoid_m: Option<f64>,
     pub(super) speed: Option<Speed>,
     pub(super) course: Option<Course>,
     pub(super) climb_mps: Option<f64>,

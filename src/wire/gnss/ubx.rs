@@ -5,7 +5,8 @@ use chrono::TimeDelta;
 use super::framer::Scan;
 use super::little_endian::Payload;
 use super::reading::{Malformed, Message, Reading, Source, TimeScale, Verdict, civil_time};
-use super::{Make, Mode, Notice, Quality};
+use super::subframes::{Subframe, Subframes};
+use super::{Make, Measurements, Mode, Notice, Quality, Report};
 use crate::geo::{Altitude, Course, Ecef, Position, Speed, Utc, geoid};
 
 const SYNC: &[u8] = &[0xb5, 0x62];
@@ -15,6 +16,10 @@ const MAX_PAYLOAD_LEN: usize = 4096;
 pub(super) const NAV_SOL: [u8; 2] = [0x01, 0x06];
 pub(super) const NAV_PVT: [u8; 2] = [0x01, 0x07];
 pub(super) const NAV_TIMEGPS: [u8; 2] = [0x01, 0x20];
+pub(super) const RXM_RAW: [u8; 2] = [0x02, 0x10];
+pub(super) const RXM_SFRB: [u8; 2] = [0x02, 0x11];
+pub(super) const RXM_SFRBX: [u8; 2] = [0x02, 0x13];
+pub(super) const RXM_RAWX: [u8; 2] = [0x02, 0x15];
 pub(super) const CFG_MSG: [u8; 2] = [0x06, 0x01];
 pub(super) const CFG_NAV5: [u8; 2] = [0x06, 0x24];
 pub(super) const CFG_VALSET: [u8; 2] = [0x06, 0x8a];
@@ -50,6 +55,7 @@ pub(super) struct Parser {
     lead_s: Option<u8>,
     /// NAV-SOL is only for receivers too old to have NAV-PVT.
     has_pvt: bool,
+    subframes: Subframes,
 }
 
 impl Parser {
@@ -76,10 +82,26 @@ impl Parser {
                 self.lead_s = (payload.u8(11) & LEAD_VALID != 0).then(|| payload.u8(10));
                 Message::Other
             }
+            (RXM_RAWX, 16..) => {
+                Message::ForBase(Report::Measurements(Measurements::from_rawx(payload)?))
+            }
+            (RXM_RAW, 8..) => {
+                Message::ForBase(Report::Measurements(Measurements::from_raw(payload)?))
+            }
+            // GPS on L1, with the parity still under each word.
+            (RXM_SFRBX, 48) if (payload.u8(0), payload.u8(2)) == (0, 0) => {
+                self.subframe(payload.u8(1), |word| payload.u32(8 + 4 * word) >> 6)
+            }
+            (RXM_SFRB, 42) => self.subframe(payload.u8(1), |word| payload.u32(2 + 4 * word)),
             (CFG_NAV5, 36) => airborne(payload.u8(2)),
             (CFG_VALGET, 9) if payload.0[4..8] == DYNAMIC_MODEL_KEY => airborne(payload.u8(8)),
             _ => Message::Other,
         })
+    }
+
+    fn subframe(&mut self, prn: u8, word: impl Fn(usize) -> u32) -> Message {
+        let ephemeris = self.subframes.add(prn, Subframe(std::array::from_fn(word)));
+        ephemeris.map_or(Message::Other, |whole| Message::ForBase(Report::Ephemeris(whole.into())))
     }
 
     /// NAV-SOL, which is in GPS time and Earth-centred centimetres.
@@ -105,6 +127,7 @@ impl Parser {
             mode: Some(mode),
             position: Some(position),
             altitude: geoid::above_sea_level(position, ellipsoid_m),
+            ellipsoid_m: Some(ellipsoid_m),
             speed: Speed::from_mps(east.hypot(north)),
             course: Course::from_velocity(east, north),
             climb_mps: Some(up),
@@ -137,6 +160,7 @@ fn position_velocity_time(payload: Payload<'_>) -> Result<Reading, Malformed> {
             Position::new(payload.scaled(28, 1e7), payload.scaled(24, 1e7)).ok_or(Malformed)?,
         ),
         altitude: Altitude::from_metres(payload.scaled(36, 1e3)),
+        ellipsoid_m: Some(payload.scaled(32, 1e3)),
         speed: Speed::from_mps(payload.scaled(60, 1e3)),
         course: Course::from_degrees(payload.scaled(64, 1e5)),
         climb_mps: Some(0.0 - payload.scaled(56, 1e3)),

@@ -15,8 +15,22 @@ const GEODETIC_POSITION_LEN: usize = 110;
 
 /// The header and the data each end in a word that brings their sum to zero.
 fn sums_to_zero(block: &[u8]) -> bool {
-    let words = block.as_chunks().0.iter().copied().map(u16::from_le_bytes);
-    words.fold(0, u16::wrapping_add) == 0
+    sum(block) == 0
+}
+
+fn sum(block: &[u8]) -> u16 {
+    block.as_chunks().0.iter().copied().map(u16::from_le_bytes).fold(0, u16::wrapping_add)
+}
+
+/// Message 1351, with up to 64 bytes of RTCM. A zero that fills the last word is no RTCM byte.
+pub(super) fn corrections_input(rtcm: &[u8], sequence: u16) -> Vec<u8> {
+    let mut data = [&sequence.to_le_bytes(), rtcm].concat();
+    data.resize(data.len().next_multiple_of(2), 0);
+    let header = [0x81ff, 1351, data.len() as u16 / 2, 0].map(u16::to_le_bytes).concat();
+    [header, data]
+        .iter()
+        .flat_map(|block| [block, &sum(block).wrapping_neg().to_le_bytes()[..]].concat())
+        .collect()
 }
 
 pub(super) fn scan(bytes: &[u8]) -> Scan {

@@ -1,4 +1,4 @@
-//! Pseudorange corrections, and the 40 bits that types 1 and 9 give each satellite.
+//! Pseudorange corrections, and the 40 bits that types 1, 2 and 9 give each satellite.
 
 use crate::geo::TimeOfWeek;
 
@@ -23,18 +23,40 @@ pub(crate) struct Correction {
     pub(crate) rate_mm_per_s: i32,
     /// Names the ephemeris that the rover must use with it.
     pub(crate) iode: u8,
+    /// Its likely error: 0 is up to 1 m, 1 up to 4, 2 up to 8, and 3 more.
+    pub(crate) udre: u8,
 }
 
 impl Correction {
+    /// In place of the range and the rate.
+    pub(super) const DO_NOT_USE: [i32; 2] = [i32::MIN; 2];
+
+    pub(super) fn is_usable(&self) -> bool {
+        [self.range_mm, self.rate_mm_per_s] != Self::DO_NOT_USE
+    }
+
+    pub(super) fn decode([head, high, low, rate, iode]: [u8; 5]) -> Self {
+        let (range_step, rate_step) = SCALES[usize::from(head >> 7)];
+        let [range_mm, rate_mm_per_s] = match (i16::from_be_bytes([high, low]), rate as i8) {
+            (i16::MIN, _) | (_, i8::MIN) => Self::DO_NOT_USE,
+            (range, rate) => [i32::from(range) * range_step, i32::from(rate) * rate_step],
+        };
+        Self { prn: (head % 32 + 31) % 32 + 1, range_mm, rate_mm_per_s, iode, udre: head >> 5 & 3 }
+    }
+
     /// At the finest scale that holds both values; `None` if neither does.
     pub(super) fn encode(&self) -> Option<[u8; 5]> {
+        let head = (self.udre % 4) << 5 | (self.prn % 32);
+        if !self.is_usable() {
+            return Some([head, 0x80, 0x00, 0x80, self.iode]);
+        }
         (0u8..).zip(SCALES).find_map(|(scale, (range_step, rate_step))| {
             // The most negative value of each field means "do not use".
             let range = i16::try_from(steps(self.range_mm, range_step)).ok()?;
             let rate = i8::try_from(steps(self.rate_mm_per_s, rate_step)).ok()?;
             let [high, low] = range.to_be_bytes();
             (range != i16::MIN && rate != i8::MIN).then_some([
-                (scale << 7) | (self.prn % 32),
+                scale << 7 | head,
                 high,
                 low,
                 rate as u8,
@@ -54,7 +76,7 @@ mod tests {
     use super::*;
 
     fn encoded(prn: u8, range_mm: i32, rate_mm_per_s: i32) -> Option<[u8; 5]> {
-        Correction { prn, range_mm, rate_mm_per_s, iode: 7 }.encode()
+        Correction { prn, range_mm, rate_mm_per_s, iode: 7, udre: 0 }.encode()
     }
 
     #[test]

@@ -29,6 +29,12 @@ pub(super) fn encode(data: u32, previous: u32) -> u32 {
     (sent & DATA_MASK) << 6 | parity
 }
 
+/// The data in `word`, if its parity is right after the word `previous`.
+pub(super) fn decode(word: u32, previous: u32) -> Option<u32> {
+    let data = (if previous & 1 == 1 { !word } else { word }) >> 6 & DATA_MASK;
+    (encode(data, previous) == word).then_some(data)
+}
+
 /// Five printable bytes, each with its earliest bit lowest.
 pub(super) fn to_bytes(word: u32) -> [u8; 5] {
     [24, 18, 12, 6, 0].map(|shift| 0x40 | ((word >> shift) as u8).reverse_bits() >> 2)

@@ -1,4 +1,4 @@
-//! The bytes to and from a receiver: a serial port, or a connection to gpsd.
+//! A serial port, or a connection to gpsd.
 
 use std::fs::{File, TryLockError};
 use std::io::{self, Read, Write};
@@ -10,27 +10,22 @@ use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{Mode, OFlags};
 use rustix::termios::{self, ControlModes, InputModes, OptionalActions};
 
-use super::settings::Source;
-use crate::device::dial;
+use super::dial;
+use crate::wire::endpoint::Endpoint;
 use crate::wire::gnss::commands;
 
 /// It never blocks, but in [`Self::read`].
 pub(super) struct Port(File);
 
 impl Port {
-    pub(super) fn open(source: &Source, baud: u32) -> io::Result<Self> {
-        match source {
-            Source::Serial(path) => Self::serial(path, baud),
-            Source::Gpsd { server, device } => {
-                let mut stream = dial(server)?;
-                stream.write_all(&commands::gpsd_watch(device.as_deref()))?;
-                stream.set_nonblocking(true)?;
-                Ok(Self(OwnedFd::from(stream).into()))
-            }
-        }
+    pub(super) fn gpsd(server: &Endpoint, device: Option<&str>) -> io::Result<Self> {
+        let mut stream = dial(server)?;
+        stream.write_all(&commands::gpsd_watch(device))?;
+        stream.set_nonblocking(true)?;
+        Ok(Self(OwnedFd::from(stream).into()))
     }
 
-    fn serial(path: &Path, baud: u32) -> io::Result<Self> {
+    pub(super) fn serial(path: &Path, baud: u32) -> io::Result<Self> {
         let flags = OFlags::RDWR | OFlags::NOCTTY | OFlags::NONBLOCK | OFlags::CLOEXEC;
         let file = File::from(rustix::fs::open(path, flags, Mode::empty())?);
         // Two readers would each get half of every sentence.
@@ -67,7 +62,7 @@ impl Port {
         }
     }
 
-    /// What does not fit is dropped: every command is sent again until it has worked.
+    /// What does not fit is dropped: commands are sent again, and corrections go stale.
     pub(super) fn write(&mut self, bytes: &[u8]) -> io::Result<()> {
         match self.0.write_all(bytes) {
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => Ok(()),

@@ -1,0 +1,76 @@
+//! What corrections are worth, and how many clients can have them.
+
+use std::io::{Read, Write};
+use std::net::TcpStream;
+use std::sync::mpsc;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use crate::measure::{cpu_s, peak_mb};
+use crate::rig::pty::Talker;
+use crate::rig::{self, Desk, Process, free_port, oncore, wait_for};
+
+const CLIENTS: usize = 500;
+const EPOCHS: u32 = 3000;
+
+pub fn accuracy() {
+    if std::env::var_os("ALOFT_DATA").is_none() {
+        return println!("Set ALOFT_DATA for this.");
+    }
+    let desk = Desk::new();
+    let capture = rig::data("dgps/base-3040.ubx");
+    for mask in ["", "--mask 5", "--mask 15"] {
+        let base = "--base=35.132057068,139.624306577,73.908";
+        let rtcm =
+            desk.run(&format!("aloft rtcm encode {} {base} {mask}", capture.display())).stdout;
+        print!("{mask:10}{}", rig::python(&desk, "scoring/dgps_score.py", "", &rtcm).ok());
+    }
+}
+
+fn connect(port: u16) -> TcpStream {
+    let (mut client, mut reply) = (TcpStream::connect(("127.0.0.1", port)).unwrap(), [0; 12]);
+    client.write_all(b"GET /HILL HTTP/1.0\r\nUser-Agent: NTRIP bench\r\n\r\n").unwrap();
+    client.read_exact(&mut reply).unwrap();
+    assert_eq!(&reply, b"ICY 200 OK\r\n");
+    client
+}
+
+/// Each reader must get what `aloft rtcm encode` makes of the same epochs.
+pub fn caster() {
+    let (desk, port) = (Desk::new(), free_port());
+    let expected = desk
+        .feed("aloft rtcm encode -", (0..EPOCHS).flat_map(oncore::epoch).collect::<Vec<_>>())
+        .stdout;
+    let ((start, started), mut seconds) = (mpsc::channel(), 0..0);
+    let _oncore = Talker::new(&desk.path("gps"), Duration::from_millis(10), move |_, pty| {
+        seconds = started.try_recv().unwrap_or(seconds.clone());
+        pty.far_end.write_all(&seconds.next().map(oncore::epoch).unwrap_or_default()).unwrap();
+    });
+    desk.configure("dgps", &format!("[gnss]\nsource = 'gps'\nbaud = 9600\n[ntrip]\nlisten = '127.0.0.1:{port}'\nmount = 'HILL'"));
+    let station: Process = desk.station();
+    station.wait_for("ntrip is ready");
+    let (_deaf, clients) = (connect(port), (0..CLIENTS).map(|_| connect(port)).collect::<Vec<_>>());
+    let began = Instant::now();
+    start.send(0..EPOCHS).unwrap();
+    let whole = thread::scope(|scope| {
+        let read = |mut client: &TcpStream| {
+            let mut got = vec![0; expected.len()];
+            client.set_read_timeout(Some(Duration::from_secs(20))).unwrap();
+            client.read_exact(&mut got).is_ok() && got == expected
+        };
+        let readers: Vec<_> =
+            clients.iter().map(|client| scope.spawn(move || read(client))).collect();
+        readers.into_iter().map(|reader| usize::from(reader.join().unwrap())).sum::<usize>()
+    });
+    let (wall_s, cpu_s) = (began.elapsed().as_secs_f64(), cpu_s(&station));
+    wait_for("the deaf client to be dropped", || station.output().contains("was dropped"));
+    println!(
+        "| Clients with every byte | Bytes each | Dropped | Wall s | CPU s | Peak MB |\n|---|---|---|---|---|---|"
+    );
+    let dropped = station.output().matches("was dropped").count();
+    println!(
+        "| {whole} of {CLIENTS} | {} | {dropped} | {wall_s:.0} | {cpu_s:.1} | {:.1} |",
+        expected.len(),
+        peak_mb(&station)
+    );
+}

@@ -1,0 +1,44 @@
+//! A serial port that is only written to.
+
+use std::path::PathBuf;
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
+use std::time::Duration;
+
+use super::explain;
+use super::port::Port;
+
+const RETRY: Duration = Duration::from_secs(2);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Outlet {
+    pub(crate) path: PathBuf,
+    pub(crate) baud: u32,
+}
+
+impl Outlet {
+    pub(crate) fn probe(&self) -> Result<(), String> {
+        self.write(None, &[]).map(drop)
+    }
+
+    /// Writes what comes until its sender is dropped. Nothing waits for a port that is away.
+    pub(crate) fn run(&self, queue: &Receiver<Vec<u8>>, health: impl Fn(Result<(), String>)) {
+        let (mut port, mut bytes) = (None, Vec::new());
+        loop {
+            let result = self.write(port.take(), &bytes);
+            health(result.map(|open| port = Some(open)));
+            bytes = match queue.recv_timeout(RETRY) {
+                Ok(bytes) => bytes,
+                Err(RecvTimeoutError::Timeout) => Vec::new(),
+                Err(RecvTimeoutError::Disconnected) => return,
+            };
+        }
+    }
+
+    fn write(&self, port: Option<Port>, bytes: &[u8]) -> Result<Port, String> {
+        let write = || {
+            let mut port = port.map_or_else(|| Port::serial(&self.path, self.baud), Ok)?;
+            port.write(bytes).map(|()| port)
+        };
+        write().map_err(|error| format!("{}: {}", self.path.display(), explain(&error, "dialout")))
+    }
+}

@@ -1,0 +1,87 @@
+//! Topics that matter only while they are fresh: at QoS 0, and with no backlog.
+
+use rumqttc::{Event, Packet, QoS, SubscribeReasonCode};
+use tokio::sync::broadcast::error::RecvError;
+
+use super::connect::connect;
+use super::{Error, MqttSettings};
+use crate::net::client::{self, Lost};
+use crate::net::server::Feed;
+use crate::wire::url::Url;
+
+impl From<Error> for Lost {
+    fn from(error: Error) -> Self {
+        Self(error.to_string())
+    }
+}
+
+fn passing_id() -> String {
+    format!("aloft-rtcm-{:08x}", fastrand::u32(..))
+}
+
+/// Publishes each piece of `feed`, for good.
+pub(crate) async fn publish(
+    settings: MqttSettings,
+    topic: String,
+    feed: Feed,
+    health: impl Fn(Result<(), String>),
+) {
+    let session = async || {
+        let (client, mut events) = connect(&settings, passing_id(), None).await?;
+        let mut queue = feed.subscribe();
+        health(Ok(()));
+        let poll = async {
+            loop {
+                events.poll().await.map_err(Error::from)?;
+            }
+        };
+        let send = async {
+            loop {
+                match queue.recv().await {
+                    Ok(bytes) => drop(client.try_publish(
+                        topic.as_str(),
+                        QoS::AtMostOnce,
+                        false,
+                        bytes.to_vec(),
+                    )),
+                    Err(RecvError::Lagged(_)) => {}
+                    Err(RecvError::Closed) => return Ok(()),
+                }
+            }
+        };
+        tokio::select! {
+            result = poll => result,
+            result = send => result,
+        }
+    };
+    client::persist(&settings.url.0, |fault| health(Err(fault)), session).await;
+}
+
+/// Gives `take` each payload on the topic in `url`, until the connection fails.
+pub(in crate::net) async fn subscribe<T>(
+    url: &Url,
+    ours: Option<&MqttSettings>,
+    ready: impl Fn(),
+    mut take: impl FnMut(&[u8]) -> T,
+) -> Result<(), Lost> {
+    let (client, mut events) =
+        connect(&MqttSettings::for_url(url, ours), passing_id(), None).await?;
+    let refused =
+        || Lost("the broker refuses the topic; check its name, and the login's rights".into());
+    client.try_subscribe(url.path.as_str(), QoS::AtMostOnce).map_err(|_| refused())?;
+    loop {
+        match events.poll().await.map_err(Error::from)? {
+            Event::Incoming(Packet::SubAck(ack))
+                if ack.return_codes.contains(&SubscribeReasonCode::Failure) =>
+            {
+                return Err(refused());
+            }
+            Event::Incoming(Packet::SubAck(_)) => ready(),
+            // A retained message may be a whole number of hours old, which RTCM cannot show.
+            Event::Incoming(Packet::Publish(message)) if !message.retain => {
+                drop(take(&message.payload))
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! Puts corrections on the air.
+
+use std::time::Duration;
+
+use super::{Composer, DgpsSettings, Verdict};
+use crate::geo::{Ecef, Moment};
+use crate::modem::{Burst, Envelope};
+use crate::station::memory::{self, Age};
+use crate::station::{Memory, Purpose, RadioId, Recalled, Request, Settings};
+use crate::wire::aprs::DGPS;
+use crate::wire::ax25::{Address, Frame, MAX_INFO_LEN};
+use crate::wire::rtcm2;
+
+/// A correction older than this is not worth its airtime: the next one is awaited instead.
+const FRESH: Duration = Duration::from_secs(10);
+
+/// The share of its channel's time that a base takes, with ten satellites and type 3 now and then.
+pub(crate) fn channel_share(settings: &DgpsSettings, envelope: Envelope) -> f64 {
+    const TYPICAL_FRAME: [u8; 16 + 110] = [b'U'; _];
+    Burst::new(&TYPICAL_FRAME, envelope).duration().as_secs_f64() / f64::from(settings.interval_s.0)
+}
+
+pub(in crate::station) struct Broadcaster {
+    callsign: Address,
+    radio: RadioId,
+    period: Duration,
+    composer: Composer,
+    /// Not yet sent: when it came, and the antenna's position then.
+    latest: Option<(Moment, Verdict, Option<Ecef>)>,
+    last_sent: Option<Moment>,
+}
+
+impl Broadcaster {
+    pub(in crate::station) fn new(settings: &Settings, recalled: &Recalled) -> Option<Self> {
+        let (radio, dgps) = settings.dgps.as_ref()?;
+        Some(Self {
+            callsign: settings.callsign,
+            radio: (*radio)?,
+            period: Duration::from_secs(dgps.interval_s.0.into()),
+            composer: Composer::new(dgps),
+            latest: None,
+            last_sent: recalled.memory.corrections_age_ms.map(|age| recalled.moment(age)),
+        })
+    }
+
+    pub(in crate::station) fn radio(&self) -> RadioId {
+        self.radio
+    }
+
+    pub(super) fn offer(&mut self, now: Moment, verdict: Verdict, antenna: Option<Ecef>) {
+        let says_something = verdict.fault.is_some() || !verdict.corrections.is_empty();
+        self.latest = says_something.then_some((now, verdict, antenna));
+    }
+
+    pub(in crate::station) fn deadline(&self) -> Option<Moment> {
+        let (came, ..) = self.latest.as_ref()?;
+        Some(self.last_sent.map_or(*came, |sent| sent + self.period))
+    }
+
+    pub(in crate::station) fn poll(&mut self, now: Moment) -> Option<Request> {
+        self.deadline().filter(|due| now >= *due)?;
+        let (came, verdict, antenna) =
+            self.latest.take().filter(|(came, ..)| now < *came + FRESH)?;
+        let messages =
+            self.composer.compose(&verdict, antenna, MAX_INFO_LEN - rtcm2::packet(&[]).len());
+        let frame = Frame::new(self.callsign, DGPS, Vec::new(), rtcm2::packet(&messages)).ok()?;
+        self.last_sent = Some(now);
+        Some(Request::new(Purpose::Corrections, &frame, came + FRESH))
+    }
+
+    pub(in crate::station) fn lengthen_restart(&mut self, extra: Duration) {
+        memory::lengthen_restart(&mut self.last_sent, extra);
+    }
+
+    pub(super) fn write_to(&self, memory: &mut Memory, now: Moment) {
+        memory.corrections_age_ms = self.last_sent.map(|sent| Age::of(sent, now));
+    }
+}

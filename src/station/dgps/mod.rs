@@ -1,0 +1,48 @@
+//! Differential GPS: a base that makes corrections, and a rover that takes them.
+//!
+//! A [`Reference`] turns a receiver's reports into checked corrections, and a [`Composer`] turns
+//! those into RTCM. `aloft rtcm encode` needs no more; a [`Base`] adds the survey and the pace.
+
+mod base;
+mod broadcaster;
+mod composer;
+mod corrector;
+mod inspector;
+mod reference;
+mod rover;
+mod satellite;
+mod settings;
+mod survey;
+#[cfg(test)]
+mod tests;
+
+pub(super) use self::base::Base;
+pub(super) use self::broadcaster::Broadcaster;
+pub(crate) use self::broadcaster::channel_share;
+pub(crate) use self::composer::Composer;
+pub(crate) use self::inspector::Fault;
+pub(crate) use self::reference::{Reference, Verdict};
+pub(crate) use self::rover::Corrected;
+pub(super) use self::rover::Rover;
+pub(crate) use self::settings::{DgpsSettings, RoverSettings, RoverSource, Rules, Sign};
+pub(super) use self::survey::Survey;
+
+/// What the atmosphere adds to a range on an ordinary day, where `up` is the sine of the elevation.
+fn usual_delay_m(up: f64) -> f64 {
+    2.4 * slant(up, 0.999) + usual_ionosphere_m(up)
+}
+
+fn usual_ionosphere_m(up: f64) -> f64 {
+    3.0 * slant(up, 0.948)
+}
+
+/// How much longer a slanting path through a shell is. `ratio` is the Earth's radius over its own.
+fn slant(up: f64, ratio: f64) -> f64 {
+    (1.0 - ratio * ratio * (1.0 - up * up)).sqrt().recip()
+}
+
+fn median(values: impl Iterator<Item = f64>) -> Option<f64> {
+    let mut values: Vec<f64> = values.collect();
+    values.sort_by(f64::total_cmp);
+    Some((values.get(values.len() / 2)? + values[(values.len() - 1) / 2]) / 2.0)
+}

@@ -1,0 +1,82 @@
+//! What goes into the station, and what comes out.
+
+use super::receiver::Instruction;
+use super::{Body, Event, Memory, Outcome, Part, RadioId, Record, Timing};
+use crate::geo::Ecef;
+use crate::modem::{Burst, Heard};
+use crate::wire::gnss::{Report, Tally};
+use crate::wire::rtcm2::Message;
+
+#[derive(Debug)]
+pub(crate) enum Input {
+    /// The first input of a run.
+    Start,
+    /// [`Station::deadline`](super::Station::deadline) has come.
+    Tick,
+    Receiver(Report),
+    Tally(Tally),
+    Heard(RadioId, Heard),
+    /// Whether someone is sending on this radio's channel.
+    Carrier(RadioId, bool),
+    /// A KISS client's frame.
+    Forward {
+        radio: RadioId,
+        frame: Vec<u8>,
+        timing: Timing,
+    },
+    /// A rover's corrections, from the network.
+    Rtcm(Vec<Message>),
+    /// A part works, or has failed for this reason. A radio is used only while it works.
+    Health(Part, Result<(), String>),
+    /// The answer to [`Action::Transmit`].
+    Transmitted(RadioId, Outcome),
+    /// The answer to [`Action::Remember`]: this memory is on the disk, or could not be put there.
+    Remembered {
+        serial: u64,
+        result: Result<(), String>,
+    },
+    /// Something that an outer part wants in the log.
+    Notice(Event),
+    /// Nothing more is sent after this.
+    Stop {
+        reason: String,
+    },
+}
+
+#[derive(Debug)]
+pub(crate) enum Action {
+    Transmit(RadioId, Burst),
+    /// A frame that was heard, for the KISS clients.
+    Deliver(RadioId, Vec<u8>),
+    /// Corrections, for every output but the radio.
+    Stream(Vec<Message>),
+    Instruct(Instruction),
+    Record(Record),
+    /// Keep this for the next start, in place of any with a lower serial.
+    Remember {
+        serial: u64,
+        memory: Memory,
+    },
+}
+
+/// What one of the station's own parts asks of it.
+pub(super) enum Effect {
+    Act(Action),
+    Record(Body),
+    Health(Part, Result<(), String>),
+    /// The antenna has been surveyed here.
+    Settle(Ecef),
+    Remember,
+}
+
+impl From<Action> for Effect {
+    fn from(action: Action) -> Self {
+        Self::Act(action)
+    }
+}
+
+impl From<Event> for Effect {
+    fn from(event: Event) -> Self {
+        Self::Record(Body::Event(event))
+    }
+}

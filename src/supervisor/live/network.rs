@@ -1,0 +1,132 @@
+//! The thread on which the servers and clients run, all but the log's MQTT.
+
+use std::io;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::time::Instant;
+
+use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+use tokio::sync::watch;
+use tokio::task::{JoinSet, LocalSet};
+
+use super::worker::{Inbox, Worker};
+use crate::config::Config;
+use crate::geo::Position;
+use crate::net::kiss::{KissFeed, KissServer};
+use crate::net::ntrip::{self, Caster};
+use crate::net::server::{self, Feed};
+use crate::net::{Teller, mqtt, rover};
+use crate::station::{Part, RadioId, RoverSource};
+use crate::supervisor::runtime;
+use crate::wire::rtcm2::{self, Message};
+
+/// The station's ends of what the tasks send.
+#[derive(Clone)]
+struct Feeds {
+    kiss: KissFeed,
+    /// Corrections as an unbroken stream, and as packets that each decode alone.
+    stream: Feed,
+    packets: Feed,
+    antenna: watch::Sender<Option<Position>>,
+}
+
+type Task = Pin<Box<dyn Future<Output = ()>>>;
+
+pub(super) struct Network {
+    feeds: Feeds,
+    /// Dropping the sender stops the thread.
+    thread: Option<(watch::Sender<()>, Worker<()>)>,
+}
+
+impl Network {
+    pub(super) fn start(config: &Config, inbox: &Inbox) -> io::Result<Self> {
+        let (stream, packets, antenna) = Default::default();
+        let feeds = Feeds { kiss: KissFeed::new(config.kiss_ports()), stream, packets, antenna };
+        let (config, ends, sender) = (config.clone(), feeds.clone(), inbox.clone());
+        let teller = Teller(Arc::new(move |input| sender.tell(input)));
+        if tasks(&config, &ends, &teller).is_empty() {
+            return Ok(Self { feeds, thread: None });
+        }
+        // Clients must not use up the files that the log and PTT need. It is only a precaution.
+        let files = getrlimit(Resource::Nofile);
+        let _ = setrlimit(Resource::Nofile, Rlimit { current: files.maximum, ..files });
+        let (runtime, (stop, stopped)) = (runtime()?, watch::channel(()));
+        let run = move |stopped: &mut watch::Receiver<()>, _: &Inbox| {
+            LocalSet::new().block_on(&runtime, async {
+                let mut running = JoinSet::new();
+                tasks(&config, &ends, &teller).into_iter().for_each(|task| drop(running.spawn_local(task)));
+                tokio::select! {
+                    _ = stopped.changed() => {}
+                    // A task ends only by a panic, which the worker reports before it starts afresh.
+                    Some(Err(bug)) = running.join_next() => std::panic::resume_unwind(Box::new(bug)),
+                }
+            });
+        };
+        Ok(Self {
+            feeds,
+            thread: Some((stop, Worker::spawn("network", inbox, stopped, run, drop)?)),
+        })
+    }
+
+    pub(super) fn deliver(&self, radio: RadioId, frame: &[u8]) {
+        self.feeds.kiss.send(radio, frame);
+    }
+
+    /// `stream` is the same messages, following on from the last.
+    pub(super) fn stream(&self, messages: &[Message], stream: &[u8], antenna: Option<Position>) {
+        self.feeds.stream.send(stream);
+        self.feeds.packets.send(&rtcm2::packet(messages));
+        self.feeds.antenna.send_replace(antenna);
+    }
+
+    pub(super) fn finish(self, deadline: Instant) {
+        if let Some((stop, worker)) = self.thread {
+            drop(stop);
+            worker.join(deadline, || {});
+        }
+    }
+}
+
+/// Each does nothing until it is run.
+fn tasks(config: &Config, feeds: &Feeds, teller: &Teller) -> Vec<Task> {
+    let mut tasks: Vec<Task> = Vec::new();
+    let (callsign, stream) = (config.callsign, || feeds.stream.clone());
+    if let Some(settings) = config.kiss.clone() {
+        tasks.push(Box::pin(
+            KissServer { settings, feed: feeds.kiss.clone(), teller: teller.clone() }.run(),
+        ));
+    }
+    if let Some(settings) = config.ntrip.clone() {
+        let position = feeds.antenna.subscribe();
+        tasks.push(Box::pin(
+            Caster { settings, callsign, position, feed: stream(), teller: teller.clone() }.run(),
+        ));
+    }
+    if let Some(dgps) = config.dgps() {
+        if let Some(listen) = dgps.listen {
+            tasks.push(Box::pin(server::serve_plain(listen, stream(), Part::Tcp, teller.clone())));
+        }
+        if let Some(settings) = config.mqtt.clone().filter(|_| dgps.mqtt) {
+            let topic = format!("aloft/{callsign}/rtcm");
+            tasks.push(Box::pin(mqtt::publish(
+                settings,
+                topic,
+                feeds.packets.clone(),
+                teller.health(Part::RtcmMqtt),
+            )));
+        }
+        for (at, caster) in dgps.upload.0.into_iter().enumerate() {
+            tasks.push(Box::pin(ntrip::upload(
+                caster.0,
+                stream(),
+                teller.health(Part::Upload(at)),
+            )));
+        }
+    }
+    if let Some(rover) =
+        config.rover.clone().filter(|rover| !matches!(rover.source, RoverSource::Radio))
+    {
+        tasks.push(Box::pin(rover::fetch(rover.source, config.mqtt.clone(), teller.clone())));
+    }
+    tasks
+}
