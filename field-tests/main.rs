@@ -5,6 +5,7 @@
 
 mod rig;
 
+mod aprs;
 mod beacons;
 mod captures;
 mod commands;
@@ -13,6 +14,7 @@ mod demod;
 mod dgps;
 mod live;
 mod mqtt;
+mod network;
 mod ptt;
 mod receivers;
 mod recordings;

@@ -4,6 +4,7 @@
 #[path = "../rig/mod.rs"]
 mod rig;
 
+mod aprs;
 mod dgps;
 mod measure;
 mod modem;
@@ -18,6 +19,7 @@ fn main() {
         ("recordings", modem::recordings),
         ("accuracy", dgps::accuracy),
         ("caster", dgps::caster),
+        ("aprs", aprs::decoder),
         ("gnss", tracker::gnss),
         ("replay", tracker::replay),
         ("live", tracker::live),

@@ -126,7 +126,7 @@ pub fn noise() {
 /// Dire Wolf's figure is that of whichever of these does best on the row.
 const PEERS: [(&str, u32, &[&str]); 3] = [
     ("afsk1200", 1200, &["", "-F 1", "-P E+ -F 1", "-P E -F 1", "-P D+ -F 1"]),
-    ("afsk300", 300, &["-F 1", "-P D+ -F 1", "-P E+ -D 2 -F 1"]),
+    ("afsk300", 300, &["-F 1", "-P D+ -F 1", "-P E+ -D 3 -F 1"]),
     ("g3ruh9600", 9600, &["-F 1", "-P + -F 1"]),
 ];
 

@@ -9,9 +9,14 @@ pub fn decode(desk: &Desk, arguments: &str) -> Vec<String> {
 
 /// A live Dire Wolf on the card `ear`.
 pub fn listen(desk: &Desk) -> Process {
+    start(desk, "ear null", "MYCALL N0CALL")
+}
+
+/// `cards` are its input and its output.
+pub fn start(desk: &Desk, cards: &str, more: &str) -> Process {
     desk.write(
         "direwolf.conf",
-        "ADEVICE ear null\nARATE 48000\nMYCALL N0CALL\nAGWPORT 0\nKISSPORT 0\n",
+        format!("ADEVICE {cards}\nARATE 48000\nAGWPORT 0\nKISSPORT 0\n{more}\n"),
     );
     let direwolf = desk.spawn("stdbuf -oL direwolf -t 0 -c direwolf.conf");
     direwolf.wait_for("Channel 0:");

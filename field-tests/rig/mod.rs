@@ -1,5 +1,6 @@
 //! What the tests and benchmarks share: a folder to work in, the program, and its peers.
 
+pub mod aprs_is;
 pub mod direwolf;
 pub mod mosquitto;
 pub mod nmea;

@@ -1,5 +1,9 @@
 //! Sound cards for a machine that has none.
 
+use std::net::UdpSocket;
+use std::thread::sleep;
+use std::time::Duration;
+
 use super::{Desk, Process, wait_for};
 
 /// A radio channel in real time: what is played to the card `air` is heard on the card `ear`.
@@ -27,4 +31,17 @@ pub fn tape(desk: &Desk) {
         "asound.conf",
         format!("pcm.tape {{ type file; slave.pcm null; file {file:?}; format raw }}"),
     );
+}
+
+/// The same audio of these monitor lines to each port, some five times faster than life.
+pub fn send_by_udp(desk: &Desk, ports: &[u16], lines: &str) {
+    desk.feed("aloft mod --out udp.wav", lines).ok();
+    let samples = desk.run("sox udp.wav -r 48000 -t raw - pad 0 0.5").stdout;
+    let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
+    for datagram in samples.chunks(1920) {
+        for &port in ports {
+            socket.send_to(datagram, ("127.0.0.1", port)).unwrap();
+        }
+        sleep(Duration::from_millis(4));
+    }
 }

@@ -1,5 +1,7 @@
 //! The commands, one to a file. Results go to standard output, and everything else to standard error.
 
+mod aprs;
+mod ask;
 mod calibrate;
 mod check;
 mod demo;
@@ -11,6 +13,7 @@ mod modulate;
 mod replay;
 mod rtcm;
 mod run;
+mod status;
 mod terminal;
 mod unkey;
 
@@ -32,6 +35,12 @@ enum Command {
     Check(check::Check),
     /// Run the station
     Run(run::Run),
+    /// Ask the running station how it is
+    Status(status::Status),
+    /// Have the running station send its position now
+    Beacon(ask::Beacon),
+    /// Send an APRS message through the running station
+    Send(ask::Send),
     /// Run the station on a recorded receiver, as fast as it can go
     Replay(replay::Replay),
     /// Fly a simulated balloon, with nothing attached
@@ -44,6 +53,8 @@ enum Command {
     Export(export::Export),
     /// Print a recorded receiver's fixes, a JSON line each
     Gnss(gnss::Gnss),
+    /// Decode a log of APRS packets, a JSON line each
+    Aprs(aprs::Aprs),
     /// Turn monitor lines on standard input into audio
     Mod(modulate::Mod),
     /// Turn audio into monitor lines
@@ -72,12 +83,16 @@ pub fn main() -> ExitCode {
         Command::Init(command) => command.run(),
         Command::Check(command) => command.run(),
         Command::Run(command) => command.run(),
+        Command::Status(command) => command.run(),
+        Command::Beacon(command) => command.run(),
+        Command::Send(command) => command.run(),
         Command::Replay(command) => command.run(),
         Command::Demo(command) => command.run(),
         Command::Calibrate(command) => command.run(),
         Command::Unkey(command) => command.run(),
         Command::Export(command) => command.run(),
         Command::Gnss(command) => command.run(),
+        Command::Aprs(command) => command.run(),
         Command::Mod(command) => command.run(),
         Command::Demod(command) => command.run(),
         Command::Rtcm(command) => command.run(),

@@ -91,7 +91,7 @@ impl Narrator {
         let mut output = io::stdout();
         match body {
             Body::Tx(Transmitted { radio, packet, .. })
-            | Body::Rx(Received { radio, reception: Reception { packet, .. } })
+            | Body::Rx(Received { radio, reception: Reception { packet, .. }, .. })
                 if self.json =>
             {
                 let (t, packet) = ((t * 1e3).round() / 1e3, &packet.line);
@@ -101,6 +101,7 @@ impl Narrator {
             Body::Rx(heard) => {
                 writeln!(output, "{}  heard {}", elapsed(*t), heard.reception.packet.line)
             }
+            Body::Message(message) if !self.json => writeln!(output, "{}  {message}", elapsed(*t)),
             Body::Event(event) if event.level == Level::Warning => {
                 terminal::say(format_args!("{}  {}", elapsed(*t), event.message));
                 Ok(())

@@ -13,6 +13,7 @@ use serde::Serialize;
 use crate::device::audio::AudioFile;
 use crate::device::capture::{self, Capture};
 use crate::wire::gnss::{Report, Rollover, Tally};
+use crate::wire::json;
 use crate::wire::setting::Day;
 use crate::wire::text::{Line, Lines};
 
@@ -41,7 +42,7 @@ pub(super) fn output() -> BufWriter<StdoutLock<'static>> {
 }
 
 pub(super) fn json_line(output: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
-    serde_json::to_writer(&mut *output, value)?;
+    json::write(&mut *output, value)?;
     output.write_all(b"\n")
 }
 

@@ -16,7 +16,7 @@ pub(super) struct Conflict {
     pub(super) problem: String,
 }
 
-fn refuse(wrong: bool, key: &str, problem: impl Into<String>) -> Result<(), Conflict> {
+pub(super) fn refuse(wrong: bool, key: &str, problem: impl Into<String>) -> Result<(), Conflict> {
     if wrong { Err(Conflict { key: key.into(), problem: problem.into() }) } else { Ok(()) }
 }
 
@@ -34,6 +34,7 @@ pub(super) fn check(config: &Config) -> Result<(), Conflict> {
     if let Some(dgps) = config.dgps().filter(|dgps| dgps.on_air) {
         check_choice(config, "dgps.radio", dgps.radio.as_deref())?;
     }
+    super::aprs::check(config)?;
     check_kiss(config)?;
     check_base(config)?;
     check_rover(config)?;
@@ -232,7 +233,7 @@ fn same_file(one: &Path, other: &Path) -> bool {
     real(one) == real(other)
 }
 
-fn check_choice(config: &Config, key: &str, name: Option<&str>) -> Result<(), Conflict> {
+pub(super) fn check_choice(config: &Config, key: &str, name: Option<&str>) -> Result<(), Conflict> {
     let known = config.radios.keys().map(String::as_str).collect::<Vec<_>>().join(", ");
     match (config.choose_radio(name), name) {
         (Some((_, radio)), Some(name)) => refuse(

@@ -81,11 +81,15 @@ impl<'a> Source<'a> {
     /// An error at the dotted `key`; or, if that is missing, at the section where it belongs.
     pub(super) fn blame(&self, key: &str, problem: String) -> Error {
         let (mut table, mut offset) = (Some(self.root.get_ref()), 0);
-        for name in key.split('.') {
+        for step in key.split('.') {
+            // One of a list of sections is `name[0]`.
+            let (name, place) = step.trim_end_matches(']').split_once('[').unwrap_or((step, ""));
             let Some((found, value)) = table.and_then(|table| table.get_key_value(name)) else {
                 break;
             };
-            (table, offset) = (value.get_ref().as_table(), found.span().start);
+            let item = place.parse().ok().and_then(|at: usize| value.get_ref().as_array()?.get(at));
+            table = item.unwrap_or(value).get_ref().as_table();
+            offset = item.map_or(found.span(), Spanned::span).start;
         }
         Error::at(self.file, self.text, offset, key, problem)
     }
@@ -98,6 +102,9 @@ fn misencoded(table: &DeTable<'_>) -> Option<String> {
             Some(key.to_string())
         }
         DeValue::Table(inner) => misencoded(inner).map(|inner| format!("{key}.{inner}")),
+        DeValue::Array(items) => items.iter().enumerate().find_map(|(at, item)| {
+            misencoded(item.get_ref().as_table()?).map(|inner| format!("{key}[{at}].{inner}"))
+        }),
         _ => None,
     })
 }
@@ -145,6 +152,9 @@ fn reword(key: &str, message: &str) -> (String, String) {
                 "a boolean" => "write true or false, unquoted".into(),
                 "f64" => "write a number, unquoted".into(),
                 "struct Radio" => "put a radio's keys under its name, such as [radio.main]".into(),
+                "a sequence" if !key.contains('.') => {
+                    format!("there may be several; head each with [[{key}]]")
+                }
                 table if table.starts_with("struct") || table == "a map" => {
                     format!("this is a section; write [{key}] with its keys below")
                 }

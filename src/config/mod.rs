@@ -1,5 +1,6 @@
 //! The configuration file. Each part owns its settings; this gathers and cross-checks them.
 
+mod aprs;
 mod cross_check;
 mod error;
 mod radio;
@@ -23,6 +24,9 @@ use crate::device::timekeeper::ChronySettings;
 use crate::net::kiss::KissSettings;
 use crate::net::mqtt::MqttSettings;
 use crate::net::ntrip::CasterSettings;
+use crate::station::aprs::{
+    BulletinSettings, DigipeaterSettings, IgateSettings, MessageSettings, ObjectSettings,
+};
 use crate::station::dgps::{DgpsSettings, RoverSettings};
 use crate::station::receiver::Feeder;
 use crate::station::{self, BeaconSettings, RadioId, Role, Site};
@@ -56,6 +60,14 @@ pub(crate) struct Config {
     pub(crate) log: LogSettings,
     pub(crate) mqtt: Option<MqttSettings>,
     pub(crate) kiss: Option<KissSettings>,
+    pub(crate) digipeater: Option<DigipeaterSettings>,
+    pub(crate) igate: Option<IgateSettings>,
+    #[serde(default)]
+    messages: MessageSettings,
+    #[serde(default, rename = "object")]
+    objects: Vec<ObjectSettings>,
+    #[serde(default, rename = "bulletin")]
+    bulletins: Vec<BulletinSettings>,
 }
 
 impl Config {
@@ -136,10 +148,7 @@ impl Config {
 
     /// A feature with no radio to send on is off.
     pub(crate) fn station(&self) -> station::Settings {
-        let sender = |name: &Option<String>| {
-            let (id, radio) = self.choose_radio(name.as_deref())?;
-            radio.transmitter().map(|_| id)
-        };
+        let sender = |name: &Option<String>| self.sender(name.as_deref());
         station::Settings {
             callsign: self.callsign,
             role: self.role,
@@ -147,6 +156,7 @@ impl Config {
             beacon: self.beacon().and_then(|beacon| Some((sender(&beacon.radio)?, beacon))),
             dgps: self.dgps().map(|dgps| (sender(&dgps.radio).filter(|_| dgps.on_air), dgps)),
             rover: self.rover.clone(),
+            aprs: self.aprs(),
             radios: self.radios.iter().map(|(name, radio)| radio.gate(name)).collect(),
         }
     }
@@ -161,6 +171,10 @@ impl Config {
             .filter_map(|name| Some(self.choose_radio(Some(name))?.0))
             .take(MAX_PORTS)
             .collect()
+    }
+
+    fn sender(&self, name: Option<&str>) -> Option<RadioId> {
+        self.choose_radio(name).filter(|(_, radio)| radio.transmitter().is_some()).map(|(id, _)| id)
     }
 
     /// The one named; or with no name, `main` or the only one.

@@ -116,7 +116,8 @@ fn every_instruction_set_hears_what_the_plain_one_does() {
 
 #[test]
 fn senders_and_cards_that_are_off() {
-    let faults: [(&str, fn(f32) -> f32); 5] = [
+    type Fault = fn(f32) -> f32;
+    let faults: [(&str, Fault); 5] = [
         ("clipping", |sample| (sample * 20.0).clamp(-1.0, 1.0)),
         ("an offset", |sample| sample * 0.05 + 0.8),
         ("a whisper", |sample| sample * 0.001),

@@ -1,6 +1,8 @@
 //! The network. Nothing here can delay PTT or a beacon.
 
+pub(crate) mod aprs_is;
 mod client;
+pub(crate) mod control;
 pub(crate) mod kiss;
 pub(crate) mod mqtt;
 pub(crate) mod ntrip;

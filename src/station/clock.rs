@@ -54,8 +54,12 @@ impl UtcClock {
     }
 
     /// Known once the receiver has given the time.
+    pub(super) fn known(&self, now: Moment) -> Option<Utc> {
+        self.from_receiver.then(|| self.at(now))
+    }
+
     pub(super) fn gps_time(&self, now: Moment) -> Option<TimeOfWeek> {
-        self.from_receiver.then(|| TimeOfWeek::at(self.at(now)))
+        self.known(now).map(TimeOfWeek::at)
     }
 
     /// The epoch's own time, with our date if it has none.

@@ -3,7 +3,10 @@
 use std::collections::VecDeque;
 use std::time::Duration;
 
+use serde::Serialize;
+
 use super::access::{Access, AccessSettings};
+use super::load::Load;
 use super::request::{Purpose, Request, Timing};
 use crate::geo::Moment;
 use crate::modem::{Burst, Envelope};
@@ -55,6 +58,15 @@ impl Outcome {
     }
 }
 
+/// A radio's channel over the last ten minutes.
+#[derive(Debug, Serialize)]
+pub(super) struct ChannelJson {
+    radio: String,
+    busy_percent: Option<f64>,
+    sent_percent: f64,
+    waiting: usize,
+}
+
 pub(super) enum Passage {
     /// With the frame that it carries.
     Send(Burst, Vec<u8>),
@@ -70,7 +82,8 @@ struct Waiting {
 pub(super) struct Gate {
     settings: GateSettings,
     ready: bool,
-    pub(super) access: Access,
+    access: Access,
+    load: Load,
     /// Most urgent first, then oldest first.
     queue: VecDeque<Waiting>,
     sending: Option<(Request, Duration)>,
@@ -80,8 +93,16 @@ pub(super) struct Gate {
 
 impl Gate {
     pub(super) fn new(settings: GateSettings, seed: u64) -> Self {
-        let (queue, keyed) = Default::default();
-        Self { settings, ready: false, access: Access::new(seed), queue, sending: None, keyed }
+        let (load, queue, keyed) = Default::default();
+        Self {
+            settings,
+            ready: false,
+            access: Access::new(seed),
+            load,
+            queue,
+            sending: None,
+            keyed,
+        }
     }
 
     pub(super) fn name(&self) -> &str {
@@ -96,8 +117,35 @@ impl Gate {
         self.ready = ready;
     }
 
-    /// Every request comes back, from [`Self::poll`] as dropped or from [`Self::finish`].
+    pub(super) fn set_heard(&mut self, now: Moment, is_heard: bool) {
+        self.access.set_heard(is_heard);
+        self.load.set(now, is_heard.then_some(false));
+    }
+
+    pub(super) fn set_busy(&mut self, now: Moment, is_busy: bool) {
+        self.access.set_busy(is_busy);
+        self.load.set(now, Some(is_busy));
+    }
+
+    pub(super) fn channel(&self, now: Moment) -> ChannelJson {
+        let percent = |share: f64| (share * 1000.0).round() / 10.0;
+        let recent = self.keyed.iter().filter(|(ended, _)| now.since(*ended) < DUTY_WINDOW);
+        let keyed: Duration = recent.map(|(_, keyed)| *keyed).sum();
+        ChannelJson {
+            radio: self.name().into(),
+            busy_percent: self.load.share(now).map(percent),
+            sent_percent: percent(keyed.div_duration_f64(DUTY_WINDOW)),
+            waiting: self.queue.len(),
+        }
+    }
+
+    /// A request comes back from [`Self::poll`] as dropped, or from [`Self::finish`].
     pub(super) fn submit(&mut self, now: Moment, request: Request) {
+        // A message comes by several digipeaters at once, and one acknowledgement serves them all.
+        let is_twin = |waiting: &Waiting| waiting.request.frame == request.frame;
+        if request.purpose == Purpose::Message && self.queue.iter().any(is_twin) {
+            return;
+        }
         let (usual, Timing { lead_in, tail, .. }) = (self.settings.envelope, request.timing);
         let envelope = Envelope {
             lead_in: lead_in.unwrap_or(usual.lead_in),

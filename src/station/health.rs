@@ -31,6 +31,8 @@ pub(crate) enum Part {
     Log,
     Memory,
     Mqtt,
+    Igate,
+    Control,
 }
 
 impl Part {
@@ -57,6 +59,8 @@ impl Part {
             Self::Log => "log".into(),
             Self::Memory => "state".into(),
             Self::Mqtt => "mqtt".into(),
+            Self::Igate => "igate".into(),
+            Self::Control => "control".into(),
         }
     }
 }
@@ -82,15 +86,19 @@ impl Health {
             (Some(before), now) if before == now => return None,
             (_, Err(fault)) => Event::warning("fault", format!("{name}: {fault}")),
             (Some(_), Ok(())) => Event::info("ready", format!("{name} works again")),
-            (None, Ok(())) if part == Part::Memory => return None,
+            (None, Ok(())) if matches!(part, Part::Memory | Part::Control) => return None,
             (None, Ok(())) => Event::info("ready", format!("{name} is ready")),
         };
         Some(Event { part: Some(name.into()), ..event })
     }
 
-    pub(super) fn faults(&self) -> impl Iterator<Item = (Part, &str)> {
-        let parts = self.parts.iter();
-        parts.filter_map(|(part, result)| Some((*part, result.as_ref().err()?.as_str())))
+    pub(super) fn works(&self, part: Part) -> bool {
+        self.parts.get(&part).is_some_and(Result::is_ok)
+    }
+
+    /// Each part that has been tried, and its fault if it has one.
+    pub(super) fn parts(&self) -> impl Iterator<Item = (Part, Option<&str>)> {
+        self.parts.iter().map(|(part, result)| (*part, result.as_ref().err().map(String::as_str)))
     }
 
     pub(super) fn damaged(&self) -> u64 {

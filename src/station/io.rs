@@ -1,9 +1,13 @@
 //! What goes into the station, and what comes out.
 
 use super::receiver::Instruction;
-use super::{Body, Event, Memory, Outcome, Part, RadioId, Record, Timing};
+use super::{
+    Answer, Asker, Body, Command, Event, Memory, Outcome, Part, Purpose, RadioId, Record, Request,
+    Timing,
+};
 use crate::geo::Ecef;
 use crate::modem::{Burst, Heard};
+use crate::wire::ax25::Frame;
 use crate::wire::gnss::{Report, Tally};
 use crate::wire::rtcm2::Message;
 
@@ -24,6 +28,9 @@ pub(crate) enum Input {
         frame: Vec<u8>,
         timing: Timing,
     },
+    /// A packet from APRS-IS.
+    Internet(Vec<u8>),
+    Command(Asker, Command),
     /// A rover's corrections, from the network.
     Rtcm(Vec<Message>),
     /// A part works, or has failed for this reason. A radio is used only while it works.
@@ -48,6 +55,9 @@ pub(crate) enum Action {
     Transmit(RadioId, Burst),
     /// A frame that was heard, for the KISS clients.
     Deliver(RadioId, Vec<u8>),
+    /// A whole line for APRS-IS, to go now or never.
+    Uplink(Vec<u8>),
+    Answer(Asker, Answer),
     /// Corrections, for every output but the radio.
     Stream(Vec<Message>),
     Instruct(Instruction),
@@ -62,6 +72,11 @@ pub(crate) enum Action {
 /// What one of the station's own parts asks of it.
 pub(super) enum Effect {
     Act(Action),
+    Send(RadioId, Request),
+    /// One of our own frames, for APRS-IS.
+    Post(Purpose, Frame),
+    /// Someone on the air has asked for our position.
+    Beacon,
     Record(Body),
     Health(Part, Result<(), String>),
     /// The antenna has been surveyed here.

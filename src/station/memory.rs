@@ -1,9 +1,11 @@
 //! What the station keeps across a restart, so that a crash loop cannot flood the channel.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
+use super::aprs::{Kept, Seen};
 use super::dgps::Survey;
 use crate::geo::{Moment, Utc};
 
@@ -30,6 +32,11 @@ pub(crate) struct Memory {
     pub(super) corrections_age_ms: Option<Age>,
     pub(super) launch_site_m: Option<f64>,
     pub(super) survey: Option<Survey>,
+    /// As for the position: each object, bulletin and status, by the start of its packet.
+    pub(super) announced_age_ms: BTreeMap<String, Vec<Option<Age>>>,
+    pub(super) messages_seen: Vec<Seen>,
+    pub(super) messages_pending: Vec<Kept>,
+    pub(super) next_message_id: Option<u16>,
 }
 
 impl Memory {

@@ -1,13 +1,17 @@
 //! Every decision. It reads no clock and touches no device, so a flight replays without waiting.
 
 mod access;
+pub(crate) mod aprs;
 mod beacon;
+mod beacons;
 mod clock;
+mod command;
 pub(crate) mod dgps;
 mod echo;
 mod gate;
 mod health;
 mod io;
+mod load;
 mod memory;
 pub(crate) mod receiver;
 mod record;
@@ -17,17 +21,21 @@ mod snapshot;
 #[cfg(test)]
 mod tests;
 mod tracker;
+mod traffic;
 
 use std::time::Duration;
 
 pub(crate) use self::access::AccessSettings;
+use self::aprs::{Citizen, Situation};
+use self::beacon::Demand;
 pub(crate) use self::beacon::describe_pace;
-use self::beacon::{Beacon, Step};
+use self::beacons::Beacons;
 use self::clock::UtcClock;
+pub(crate) use self::command::{Answer, Asker, Command};
 pub(crate) use self::dgps::RoverSource;
 use self::dgps::{Base, Broadcaster, Rover};
 use self::echo::Echoes;
-use self::gate::{Gate, Passage};
+use self::gate::Gate;
 pub(crate) use self::gate::{GateSettings, Outcome};
 use self::health::Health;
 pub(crate) use self::health::Part;
@@ -40,18 +48,14 @@ use self::request::{Purpose, Request};
 pub(crate) use self::settings::{BeaconSettings, RadioId, Role, Settings, Site};
 use self::tracker::Tracker;
 use crate::geo::{Moment, Utc};
-use crate::modem::Heard;
-use crate::wire::ax25::Frame;
 use crate::wire::gnss::{Epoch, Report};
-
-/// How long a KISS client's frame may wait. By then its sender has tried again.
-const FORWARD_PATIENCE: Duration = Duration::from_mins(1);
 
 pub(crate) struct Station {
     settings: Settings,
     clock: UtcClock,
     tracker: Tracker,
-    beacon: Option<Beacon>,
+    beacons: Beacons,
+    citizen: Citizen,
     base: Option<Base>,
     rover: Option<Rover>,
     gates: Vec<Gate>,
@@ -69,7 +73,7 @@ impl Station {
         Self {
             clock: UtcClock::new(utc, recalled),
             tracker: Tracker::new(settings.site),
-            beacon: Beacon::new(&settings, recalled, seed),
+            beacons: Beacons::new(&settings, recalled, seed),
             base: Base::new(&settings, recalled),
             rover: settings.rover.clone().map(Rover::new),
             gates: settings
@@ -78,6 +82,7 @@ impl Station {
                 .cloned()
                 .map(|radio| Gate::new(radio, seeds.u64(..)))
                 .collect(),
+            citizen: Citizen::new(&settings, recalled, &mut seeds),
             echoes: Echoes::default(),
             health: Health::default(),
             memory_serial: 0,
@@ -102,13 +107,12 @@ impl Station {
 
     /// When there is next something to do without any input. It may be in the past.
     pub(crate) fn deadline(&self) -> Option<Moment> {
-        let beacon = self.beacon.as_ref().filter(|beacon| self.can_send(beacon.radio()));
-        let beacon = beacon.map(|beacon| beacon.deadline(&self.tracker));
         let broadcaster = self.base.as_ref().and_then(|base| base.broadcaster.as_ref());
         let broadcaster = broadcaster.filter(|broadcaster| self.can_send(broadcaster.radio()));
         let own = [
             self.tracker.deadline(),
-            beacon.flatten(),
+            self.beacon_deadline(),
+            self.citizen.deadline(),
             broadcaster.and_then(Broadcaster::deadline),
             self.base.as_ref().and_then(Base::deadline),
             self.rover.as_ref().and_then(Rover::deadline),
@@ -137,22 +141,17 @@ impl Station {
                 self.log(now, event);
             }
             Input::Heard(radio, heard) => self.take_frame(now, radio, heard),
-            Input::Carrier(radio, busy) => self.gates[radio.0].access.set_busy(busy),
-            Input::Forward { radio, frame, timing } => {
-                let request = Request {
-                    purpose: Purpose::Kiss,
-                    frame,
-                    expires: now + FORWARD_PATIENCE,
-                    timing,
-                };
-                self.gates[radio.0].submit(now, request);
+            Input::Carrier(radio, busy) => self.gates[radio.0].set_busy(now, busy),
+            Input::Forward { radio, frame, timing } => self.forward(now, radio, frame, timing),
+            Input::Internet(line) => {
+                let effects = self.citizen.receive(self.situation(now), &line);
+                self.apply(now, effects);
             }
+            Input::Command(asker, command) => self.obey(now, asker, command),
             Input::Health(part, result) => self.take_health(now, part, result),
             Input::Transmitted(radio, outcome) => self.take_outcome(now, radio, outcome),
             Input::Remembered { serial, result } => {
-                if let Some(beacon) = &mut self.beacon {
-                    beacon.remembered(serial, result.is_ok());
-                }
+                self.beacons.each().for_each(|beacon| beacon.remembered(serial, result.is_ok()));
                 self.take_health(now, Part::Memory, result);
             }
             Input::Notice(event) => self.log(now, event),
@@ -169,6 +168,11 @@ impl Station {
         for effect in effects {
             match effect {
                 Effect::Act(action) => self.actions.push(action),
+                Effect::Send(radio, request) => self.gates[radio.0].submit(now, request),
+                Effect::Post(purpose, frame) => drop(self.post(now, purpose, &frame)),
+                Effect::Beacon => {
+                    self.beacons.each().for_each(|beacon| beacon.demand(Demand::Query))
+                }
                 Effect::Record(body) => {
                     self.actions.push(Action::Record(Record { time: self.clock.at(now), body }))
                 }
@@ -195,9 +199,9 @@ impl Station {
             self.log(now, setting.event);
             let time = self.clock.time_of(now, epoch);
             self.actions.push(Action::Record(Record { time, body: Body::Fix(epoch.into()) }));
-            if let Some(beacon) = &mut self.beacon {
-                beacon.observe(now, fix, self.clock.restart_gap());
-            }
+            self.beacons
+                .each()
+                .for_each(|beacon| beacon.observe(now, fix, self.clock.restart_gap()));
             let change = self.rover.as_mut().and_then(|rover| rover.observe(fix));
             self.log(now, change);
         }
@@ -207,60 +211,21 @@ impl Station {
 
     /// The receiver's time has shown that we were off for `extra` longer than we could prove.
     fn lengthen_restart(&mut self, extra: Duration) {
-        if let Some(beacon) = &mut self.beacon {
-            beacon.lengthen_restart(extra);
-        }
+        self.beacons.each().for_each(|beacon| beacon.lengthen_restart(extra));
+        self.citizen.lengthen_restart(extra);
         if let Some(broadcaster) = self.base.as_mut().and_then(|base| base.broadcaster.as_mut()) {
             broadcaster.lengthen_restart(extra);
         }
     }
 
-    fn take_frame(&mut self, now: Moment, radio: RadioId, heard: Heard) {
-        if self.echoes.is_ours(now, &heard.frame) {
-            return;
-        }
-        let received =
-            Received { radio: self.gates[radio.0].name().into(), reception: (&heard).into() };
-        self.actions
-            .push(Action::Record(Record { time: self.clock.at(now), body: Body::Rx(received) }));
-        if let (Some(rover), Ok(frame)) = (&mut self.rover, Frame::from_bytes(&heard.frame)) {
-            let effects =
-                rover.overhear(now, self.clock.gps_time(now), self.gates[radio.0].name(), &frame);
-            self.apply(now, effects);
-        }
-        self.actions.push(Action::Deliver(radio, heard.frame));
-    }
-
     fn take_health(&mut self, now: Moment, part: Part, result: Result<(), String>) {
         match part {
             Part::Radio(radio) => self.gates[radio.0].set_ready(result.is_ok()),
-            Part::Input(radio) => self.gates[radio.0].access.set_heard(result.is_ok()),
+            Part::Input(radio) => self.gates[radio.0].set_heard(now, result.is_ok()),
             _ => {}
         }
         let event = self.health.update(part, &part.name(&self.settings), result);
         self.log(now, event);
-    }
-
-    fn take_outcome(&mut self, now: Moment, radio: RadioId, outcome: Outcome) {
-        let gate = &mut self.gates[radio.0];
-        let Some((request, airtime)) = gate.finish(now, &outcome) else { return };
-        match &outcome {
-            Outcome::Sent { keyed_at } => {
-                let sent = Transmitted::new(gate.name(), &request, airtime);
-                let time = self.clock.at(*keyed_at);
-                self.actions.push(Action::Record(Record { time, body: Body::Tx(sent) }));
-            }
-            Outcome::Failed { reason, .. } => self.log_unsent(now, radio, &request, reason),
-        }
-        self.settle(now, request.purpose, outcome.keyed_at());
-    }
-
-    /// Tells whoever asked for a transmission when it reached the air, if it did.
-    fn settle(&mut self, now: Moment, purpose: Purpose, keyed_at: Option<Moment>) {
-        if let Some(beacon) = self.beacon.as_mut().filter(|_| purpose.is_beacon()) {
-            beacon.settle(now, keyed_at);
-            self.remember(now);
-        }
     }
 
     /// Does whatever has fallen due.
@@ -272,36 +237,11 @@ impl Station {
             self.rover.as_mut().and_then(|rover| rover.poll(now)),
         ];
         self.apply(now, lapses.into_iter().flatten());
-        self.advance_beacon(now);
+        self.advance_beacons(now);
         self.advance_broadcaster(now);
-        for radio in (0..self.gates.len()).map(RadioId) {
-            while let Some(passage) = self.gates[radio.0].poll(now) {
-                match passage {
-                    Passage::Send(burst, frame) => {
-                        self.echoes.expect(now, burst.duration(), frame);
-                        self.actions.push(Action::Transmit(radio, burst));
-                    }
-                    Passage::Dropped(request, reason) => {
-                        self.log_unsent(now, radio, &request, &reason);
-                        self.settle(now, request.purpose, None);
-                    }
-                }
-            }
-        }
-    }
-
-    fn advance_beacon(&mut self, now: Moment) {
-        let Some(beacon) = &mut self.beacon else { return };
-        let gate = &mut self.gates[beacon.radio().0];
-        if !gate.is_ready() {
-            return;
-        }
-        match beacon.poll(now, &self.tracker, self.memory_serial + 1) {
-            Some(Step::Claim) => {}
-            Some(Step::Send(request)) => gate.submit(now, request),
-            None => return,
-        }
-        self.remember(now);
+        let effects = self.citizen.poll(self.situation(now));
+        self.apply(now, effects);
+        self.advance_gates(now);
     }
 
     fn advance_broadcaster(&mut self, now: Moment) {
@@ -319,22 +259,36 @@ impl Station {
         self.gates[radio.0].is_ready()
     }
 
+    /// Whether APRS-IS takes our packets.
+    fn is_online(&self) -> bool {
+        let may_send = self
+            .settings
+            .aprs
+            .igate
+            .as_ref()
+            .is_some_and(|(_, igate)| !igate.passcode.is_receive_only());
+        may_send && self.health.works(Part::Igate)
+    }
+
+    fn situation(&self, now: Moment) -> Situation {
+        Situation {
+            now,
+            utc: self.clock.known(now),
+            position: self.tracker.sighting().map(|sighting| sighting.fix.position),
+            is_high: self.beacons.is_high(),
+            is_online: self.is_online(),
+        }
+    }
+
     fn remember(&mut self, now: Moment) {
         let mut memory = Memory::new(self.clock.earliest(now));
-        if let Some(beacon) = &self.beacon {
-            beacon.write_to(&mut memory, now);
-        }
+        self.beacons.write_to(&mut memory, now);
+        self.citizen.write_to(&mut memory, now);
         if let Some(base) = &self.base {
             base.write_to(&mut memory, now);
         }
         self.memory_serial += 1;
         self.actions.push(Action::Remember { serial: self.memory_serial, memory });
-    }
-
-    fn log_unsent(&mut self, now: Moment, radio: RadioId, request: &Request, reason: &str) {
-        let (purpose, radio) = (request.purpose.name(), self.gates[radio.0].name());
-        let message = format!("{purpose} not sent on radio {radio}: {reason}");
-        self.log(now, Event::warning("not_sent", message));
     }
 
     fn log(&mut self, now: Moment, event: impl Into<Option<Event>>) {

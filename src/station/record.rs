@@ -3,10 +3,12 @@
 use std::time::Duration;
 
 use serde::Serialize;
+use serde_json::{Map, Value};
 
 use super::Settings;
+use super::aprs::MessageRecord;
 use super::dgps::Corrected;
-use super::request::Request;
+use super::request::Purpose;
 use crate::geo::Utc;
 use crate::modem::{Heard, Repair};
 use crate::wire::ax25::{Frame, Monitor};
@@ -26,6 +28,7 @@ pub(crate) enum Body {
     Fix(EpochJson),
     Tx(Transmitted),
     Rx(Received),
+    Message(MessageRecord),
     Correction(Corrected),
     Event(Event),
 }
@@ -36,6 +39,7 @@ impl Body {
             Self::Fix(_) => "fix",
             Self::Tx(_) => "tx",
             Self::Rx(_) => "rx",
+            Self::Message(_) => "message",
             Self::Correction(_) => "correction",
             Self::Event(_) => "event",
         }
@@ -64,6 +68,9 @@ pub(crate) struct Received {
     pub(crate) radio: String,
     #[serde(flatten)]
     pub(crate) reception: Reception,
+    /// What it says as APRS, or why it says nothing.
+    #[serde(flatten)]
+    pub(crate) decoded: Map<String, Value>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -98,11 +105,11 @@ pub(crate) struct Transmitted {
 }
 
 impl Transmitted {
-    pub(super) fn new(radio: &str, request: &Request, airtime: Duration) -> Self {
+    pub(super) fn new(radio: &str, purpose: Purpose, frame: &[u8], airtime: Duration) -> Self {
         Self {
             radio: radio.into(),
-            purpose: request.purpose.name(),
-            packet: Packet::new(&request.frame),
+            purpose: purpose.name(),
+            packet: Packet::new(frame),
             airtime_s: airtime.as_millis() as f64 / 1000.0,
         }
     }

@@ -9,8 +9,16 @@ use crate::wire::ax25::Frame;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Purpose {
     Position,
+    Digipeat,
+    Message,
     Corrections,
+    /// In place of a position.
     Status,
+    Gated,
+    /// A routine status, or the answer to a query.
+    Announcement,
+    Object,
+    Bulletin,
     Kiss,
 }
 
@@ -19,7 +27,12 @@ impl Purpose {
         match self {
             Self::Position => "position",
             Self::Corrections => "corrections",
-            Self::Status => "status",
+            Self::Digipeat => "digipeat",
+            Self::Message => "message",
+            Self::Status | Self::Announcement => "status",
+            Self::Gated => "gated",
+            Self::Object => "object",
+            Self::Bulletin => "bulletin",
             Self::Kiss => "kiss",
         }
     }

@@ -5,9 +5,10 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use super::GateSettings;
+use super::aprs::AprsSettings;
 use super::dgps::{DgpsSettings, RoverSettings};
 use crate::geo::{Altitude, Ecef, Position, geoid};
-use crate::wire::aprs::{Comment, Format, Path, Symbol};
+use crate::wire::aprs::{Comment, Format, Path, StatusText, Symbol};
 use crate::wire::ax25::Address;
 use crate::wire::setting::{Interval, Within};
 
@@ -21,6 +22,7 @@ pub(crate) struct Settings {
     /// With the radio for its corrections, if they go on the air.
     pub(crate) dgps: Option<(Option<RadioId>, DgpsSettings)>,
     pub(crate) rover: Option<RoverSettings>,
+    pub(crate) aprs: AprsSettings,
     pub(crate) radios: Vec<GateSettings>,
 }
 
@@ -93,10 +95,18 @@ pub(crate) struct BeaconSettings {
     pub(crate) format: Format,
     pub(crate) symbol: Option<Symbol>,
     pub(crate) comment: Option<Comment>,
+    /// Sent apart from the position, once a net cycle.
+    pub(crate) status: Option<StatusText>,
     /// Overrides the pacing table.
     pub(crate) interval: Option<Interval>,
     /// The height of the ground where a balloon will land, if above the launch site.
     pub(crate) ground_m: Option<Within<0, 9000>>,
+}
+
+impl BeaconSettings {
+    pub(crate) fn path_for(&self, role: Role) -> Path {
+        self.path.clone().unwrap_or_else(|| role.path())
+    }
 }
 
 /// `[position]`: where a station that does not move stands.

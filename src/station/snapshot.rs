@@ -4,7 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
+use super::aprs::{NeighbourJson, PendingJson};
+use super::beacons::ForecastJson;
 use super::dgps::Base;
+use super::gate::ChannelJson;
 use super::{Role, Station};
 use crate::geo::{Moment, Position, Utc};
 use crate::wire::gnss::{EpochJson, Mode};
@@ -35,7 +38,38 @@ pub(crate) struct Status {
     faults: BTreeMap<String, String>,
 }
 
+/// What changes too often to be retained by a broker, beside what does not.
+#[derive(Debug, Serialize)]
+pub(super) struct FullStatus {
+    #[serde(flatten)]
+    status: Status,
+    uptime_s: u64,
+    position: Option<Whereabouts>,
+    next_beacon: Option<ForecastJson>,
+    /// `ok`, or the fault.
+    parts: BTreeMap<String, String>,
+    channels: Vec<ChannelJson>,
+    messages: Vec<PendingJson>,
+    heard: Vec<NeighbourJson>,
+}
+
 impl Station {
+    pub(super) fn full_status(&self, now: Moment) -> FullStatus {
+        let parts = self.health.parts();
+        FullStatus {
+            status: self.status(now),
+            uptime_s: now.since(Moment::START).as_secs(),
+            position: self.whereabouts(now),
+            next_beacon: self.next_beacon(now),
+            parts: parts
+                .map(|(part, fault)| (part.name(&self.settings), fault.unwrap_or("ok").into()))
+                .collect(),
+            channels: self.gates.iter().map(|gate| gate.channel(now)).collect(),
+            messages: self.citizen.pending(),
+            heard: self.citizen.heard(now),
+        }
+    }
+
     pub(crate) fn whereabouts(&self, now: Moment) -> Option<Whereabouts> {
         self.tracker.sighting().map(|sighting| Whereabouts {
             time: self.clock.time_of(now - self.tracker.age(now), &sighting.epoch),
@@ -51,7 +85,7 @@ impl Station {
 
     pub(crate) fn status(&self, now: Moment) -> Status {
         let current = self.tracker.sighting().filter(|_| self.tracker.is_current());
-        let faults = self.health.faults();
+        let faults = self.health.parts().filter_map(|(part, fault)| Some((part, fault?)));
         Status {
             online: !self.stopped,
             time: self.clock.at(now),

@@ -1,6 +1,7 @@
 //! The station through whole journeys, in simulated time.
 
 mod channel;
+mod network;
 
 use std::path::Path;
 
@@ -10,7 +11,6 @@ use super::*;
 use crate::config::Config;
 use crate::geo::{Altitude, Course, Position, Speed, TimeOfWeek};
 use crate::modem::Burst;
-use crate::wire::aprs;
 use crate::wire::gnss::{Fix, Mode, Quality};
 use crate::wire::rtcm2::{Correction, Corrections};
 
@@ -120,7 +120,9 @@ impl Bench {
     fn hops(&self) -> Vec<u8> {
         let hops = |packet: &str| {
             let header = packet.split_once(':').unwrap().0;
-            header.split_once(',').map_or(0, |(_, path)| path.parse::<aprs::Path>().unwrap().hops())
+            header
+                .split_once(',')
+                .map_or(0, |(_, path)| path.parse::<crate::wire::aprs::Path>().unwrap().hops())
         };
         self.sent.iter().map(|(_, packet)| hops(packet)).collect()
     }

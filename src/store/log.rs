@@ -8,6 +8,7 @@ use rusqlite::{Connection, Transaction, TransactionBehavior, params};
 use super::{Error, LogReader, LogSettings, Problem, beside, folder_of, schema};
 use crate::geo::Utc;
 use crate::station::{Body, Event, Record};
+use crate::wire::json;
 
 /// At the limit, one record in this many goes, so that trimming is rare.
 const TRIM_ONE_IN: i64 = 20;
@@ -100,6 +101,13 @@ impl Log {
         };
         commit().map_err(|error| Problem::from(error).at(&self.path))
     }
+
+    /// The last `seq` that the broker has, or can no longer get.
+    pub(super) fn published(&self) -> Result<i64, Error> {
+        let query = "SELECT max(coalesce((SELECT seq FROM cursors WHERE name = 'mqtt'), 0),
+                                coalesce((SELECT min(seq) - 1 FROM records), 0))";
+        number(&self.db, query).map_err(|error| Problem::from(error).at(&self.path))
+    }
 }
 
 fn connect(settings: &LogSettings, origin: Origin) -> Result<Connection, Problem> {
@@ -122,12 +130,12 @@ fn connect(settings: &LogSettings, origin: Origin) -> Result<Connection, Problem
     Ok(db)
 }
 
-fn number(transaction: &Transaction<'_>, query: &str) -> rusqlite::Result<i64> {
-    transaction.prepare_cached(query)?.query_row([], |row| row.get(0))
+fn number(db: &Connection, query: &str) -> rusqlite::Result<i64> {
+    db.prepare_cached(query)?.query_row([], |row| row.get(0))
 }
 
 fn insert(transaction: &Transaction<'_>, Record { time, body }: &Record) -> rusqlite::Result<()> {
-    let data = serde_json::to_string(body)
+    let data = json::to_string(body)
         .map_err(|error| rusqlite::Error::ToSqlConversionFailure(error.into()))?;
     let mut insert =
         transaction.prepare_cached("INSERT INTO records (time, kind, data) VALUES (?, ?, ?)")?;

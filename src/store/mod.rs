@@ -43,6 +43,10 @@ impl LogSettings {
         i64::from(self.max_size_mb.0) * 1_000_000
     }
 
+    pub(crate) fn control_socket(&self) -> PathBuf {
+        beside(&self.path, "-control")
+    }
+
     /// The same settings for a log elsewhere.
     pub(crate) fn at(&self, path: PathBuf) -> Self {
         Self { path, ..self.clone() }

@@ -24,6 +24,7 @@ pub(crate) type Synced = watch::Receiver<i64>;
 struct Waiting {
     records: VecDeque<Record>,
     dropped: u64,
+    written: i64,
     published: i64,
     closing: bool,
 }
@@ -53,7 +54,14 @@ impl Backlog {
 
     /// The broker has acknowledged everything up to `seq`.
     pub(crate) fn mark_published(&self, seq: i64) {
-        self.lock().published = seq;
+        let mut waiting = self.lock();
+        waiting.published = waiting.published.max(seq);
+    }
+
+    /// How many records the broker has yet to get.
+    pub(crate) fn unpublished(&self) -> u64 {
+        let waiting = self.lock();
+        (waiting.written - waiting.published).max(0).unsigned_abs() + waiting.records.len() as u64
     }
 
     /// Has the scribe write what is left, and end.
@@ -128,6 +136,9 @@ impl Scribe {
         let mut log =
             self.log.take().map_or_else(|| Log::open(&self.settings, Origin::Live), Ok)?;
         let last = log.append(records, published)?;
+        // The records are written whatever this gives, so its failure must not bring them back.
+        self.backlog.mark_published(log.published().unwrap_or(0));
+        self.backlog.lock().written = last;
         self.log = Some(log);
         self.synced.send_if_modified(|synced| std::mem::replace(synced, last) != last);
         Ok(())

@@ -13,7 +13,7 @@ use crate::device::receiver::{Receiver, ReceiverSettings};
 use crate::device::sound::Playback;
 use crate::device::timekeeper::Timekeeper;
 use crate::net::mqtt::{self, MqttSettings};
-use crate::net::{rover, server};
+use crate::net::{aprs_is, rover, server};
 use crate::station::dgps::{self, DgpsSettings, RoverSettings};
 use crate::station::receiver::AirborneState;
 use crate::station::{self, Input, RadioId, Role, RoverSource};
@@ -59,6 +59,9 @@ pub(crate) fn run(config: &Config, mut show: impl FnMut(Finding)) {
     if let Some(settings) = &config.rover {
         note("rover", rover(config, settings));
     }
+    if let Some((routes, _)) = config.station().aprs.digipeater {
+        note("digipeater", digipeater(config, &routes));
+    }
     // Opening a PTT line releases it, which would cut a running station short.
     if Lock::is_held(&config.log.path) {
         note(
@@ -77,6 +80,13 @@ pub(crate) fn run(config: &Config, mut show: impl FnMut(Finding)) {
         }
         for (name, radio) in &config.radios {
             check_radio(radio, |key, verdict| note(&format!("radio.{name}.{key}"), verdict));
+        }
+        // A second login under one callsign would put the first off the server.
+        if let Some(settings) = &config.igate {
+            note(
+                "igate",
+                on_runtime(async { verdict(aprs_is::probe(settings, config.callsign).await) }),
+            );
         }
         for (key, listen) in config.listeners() {
             note(key, port(listen));
@@ -114,17 +124,36 @@ fn beacon(config: &Config) -> Verdict {
     let Some(settings) = config.beacon() else {
         return (Grade::Ok, "off; add [beacon] to send one".into());
     };
-    let mut text = station::describe_pace(config.role, &settings);
+    let mut text = station::describe_pace(&config.station(), &settings);
     let mut grade = Grade::Ok;
     if settings.interval.is_some() {
         text += "; beacon.interval overrides the pacing table, so remove it unless a plan needs it";
         grade = Grade::Warning;
     }
-    if config.station().beacon.is_none() {
+    if config.igate.as_ref().is_some_and(|igate| igate.beacon) {
+        text += "; and to APRS-IS";
+    } else if config.station().beacon.is_none() {
         text += "; but no radio can send it, so add [radio.main] with an output and a ptt";
         grade = Grade::Warning;
     }
     (grade, text)
+}
+
+fn digipeater(config: &Config, routes: &[[RadioId; 2]]) -> Verdict {
+    let radios: Vec<_> = config.radios.iter().collect();
+    if routes.is_empty() {
+        return (
+            Grade::Failed,
+            "no radio can repeat; give one an input, an output and a ptt".into(),
+        );
+    }
+    if let Some((name, _)) =
+        routes.iter().map(|[from, _]| radios[from.0]).find(|(_, radio)| radio.listener().is_none())
+    {
+        return (Grade::Failed, format!("radio.{name} hears nothing; give it an input"));
+    }
+    let routes = routes.iter().map(|[from, to]| format!("{}>{}", radios[from.0].0, radios[to.0].0));
+    (Grade::Ok, format!("repeats {}", routes.collect::<Vec<_>>().join(", ")))
 }
 
 fn base(config: &Config, radio: Option<RadioId>, settings: &DgpsSettings) -> Verdict {

@@ -1,10 +1,12 @@
 //! Bytes to values and back, one module a format. No input makes any of them panic.
 
 pub(crate) mod aprs;
+pub(crate) mod aprs_is;
 pub mod ax25;
 pub(crate) mod chrony;
 pub(crate) mod endpoint;
 pub(crate) mod gnss;
+pub(crate) mod json;
 pub(crate) mod kiss;
 pub(crate) mod ntrip;
 pub(crate) mod rtcm2;

@@ -24,6 +24,21 @@ pub(crate) use from_text;
 
 from_text!(super::ax25::Address);
 
+/// A value that people write with or without quotes. Any other kind comes out empty.
+pub(crate) fn text_or_number<'de>(value: impl Deserializer<'de>) -> String {
+    #[derive(serde::Deserialize)]
+    #[serde(untagged)]
+    enum Written {
+        Text(String),
+        Number(i64),
+    }
+    match Written::deserialize(value) {
+        Ok(Written::Text(text)) => text,
+        Ok(Written::Number(number)) => number.to_string(),
+        Err(_) => String::new(),
+    }
+}
+
 /// A whole number from `MIN` to `MAX`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Within<const MIN: u32, const MAX: u32>(pub(crate) u32);
@@ -125,6 +140,12 @@ impl<'de> Deserialize<'de> for Day {
 /// A list, or a single text that stands for a list of one.
 #[derive(Clone, Debug)]
 pub(crate) struct OneOrMany<T>(pub(crate) Vec<T>);
+
+impl<T> Default for OneOrMany<T> {
+    fn default() -> Self {
+        Self(Vec::new())
+    }
+}
 
 impl<'de, T: FromStr<Err: fmt::Display>> Deserialize<'de> for OneOrMany<T> {
     fn deserialize<D: Deserializer<'de>>(value: D) -> Result<Self, D::Error> {

@@ -1,6 +1,6 @@
 //! Files as editors and terminal programs save them.
 
-use std::io::{self, BufRead, Cursor, Read};
+use std::io::{self, BufRead, BufReader, Cursor, Read};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
@@ -32,10 +32,13 @@ fn missing_bom(head: &[u8]) -> &'static [u8] {
     }
 }
 
-/// Lines that end in LF, CR LF or CR, read in bounded memory.
+/// Lines that end in LF, CR LF or CR, read in bounded memory. Where most end in LF, a lone CR is
+/// part of its line, as it is of some packets.
 pub(crate) struct Lines<R> {
     source: R,
     max_len: usize,
+    /// Known once one has been read.
+    endings: Option<&'static [u8]>,
     after_cr: bool,
 }
 
@@ -47,7 +50,7 @@ pub(crate) enum Line {
 
 impl<R: BufRead> Lines<R> {
     pub(crate) fn new(source: R, max_len: usize) -> Self {
-        Self { source, max_len, after_cr: false }
+        Self { source, max_len, endings: None, after_cr: false }
     }
 
     pub(crate) fn next_line(&mut self) -> io::Result<Option<Line>> {
@@ -61,17 +64,38 @@ impl<R: BufRead> Lines<R> {
                 self.source.consume(1);
                 continue;
             }
-            let end = buffer.iter().position(|byte| b"\r\n".contains(byte));
+            self.endings = self.endings.or_else(|| endings_in(buffer));
+            let endings = self.endings.unwrap_or(b"\r\n");
+            let end = buffer.iter().position(|byte| endings.contains(byte));
             let len = end.unwrap_or(buffer.len());
-            line.extend(&buffer[..len.min(self.max_len + 1 - line.len())]);
+            line.extend(&buffer[..len.min(self.max_len + 2 - line.len())]);
             self.after_cr = buffer.get(len) == Some(&b'\r');
             let finished = end.is_some() || buffer.is_empty();
             self.source.consume(end.map_or(len, |end| end + 1));
             if finished {
+                line.pop_if(|last| *last == b'\r');
                 let fits = line.len() <= self.max_len;
                 return Ok(Some(if fits { Line::Whole(line) } else { Line::TooLong }));
             }
         }
+    }
+}
+
+fn endings_in(head: &[u8]) -> Option<&'static [u8]> {
+    let feeds = head.iter().filter(|&&byte| byte == b'\n').count();
+    let lone_returns = head.windows(2).filter(|pair| pair[0] == b'\r' && pair[1] != b'\n').count();
+    (feeds + lone_returns > 0).then_some(if 2 * feeds > lone_returns { b"\n" } else { b"\r\n" })
+}
+
+impl<R> Lines<BufReader<R>> {
+    /// Whether the next line would have to be waited for.
+    pub(crate) fn is_drained(&self) -> bool {
+        !self
+            .source
+            .buffer()
+            .iter()
+            .skip(usize::from(self.after_cr))
+            .any(|byte| b"\r\n".contains(byte))
     }
 }
 

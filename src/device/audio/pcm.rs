@@ -4,6 +4,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, de};
 
+use crate::wire::setting::text_or_number;
+
 /// One sample. All are little-endian.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::device) enum Encoding {
@@ -80,17 +82,6 @@ impl FromStr for Channel {
 
 impl<'de> Deserialize<'de> for Channel {
     fn deserialize<D: Deserializer<'de>>(value: D) -> Result<Self, D::Error> {
-        #[derive(Deserialize)]
-        #[serde(untagged)]
-        enum Written {
-            Name(String),
-            Number(i64),
-        }
-        let text = match Written::deserialize(value) {
-            Ok(Written::Name(name)) => name,
-            Ok(Written::Number(number)) => number.to_string(),
-            Err(_) => String::new(),
-        };
-        text.parse().map_err(de::Error::custom)
+        text_or_number(value).parse().map_err(de::Error::custom)
     }
 }

@@ -4,15 +4,13 @@ use std::time::Duration;
 
 use crate::geo::Moment;
 use crate::station::tracker::{Sighting, Tracker};
-use crate::station::{BeaconSettings, Purpose, Role};
+use crate::station::{BeaconSettings, Purpose, Role, Settings};
 use crate::wire::aprs::{Comment, Format, Payload, PositionReport, Stamp, Symbol};
 
 /// Receivers read a stamp up to an hour or so ahead of their clock as today's.
 const TIME_STAMP_LIFE: Duration = Duration::from_hours(22);
 /// Just under the shortest month.
 const DAY_STAMP_LIFE: Duration = Duration::from_hours(27 * 24);
-/// The longest text that a status may carry.
-const STATUS_LEN: usize = 62;
 
 pub(super) struct Content {
     format: Format,
@@ -20,15 +18,22 @@ pub(super) struct Content {
     comment: Comment,
     /// A balloon's packets arrive by many routes, and their stamps put them back in order.
     always_stamped: bool,
+    messaging: bool,
 }
 
 impl Content {
-    pub(super) fn new(role: Role, settings: &BeaconSettings) -> Self {
+    pub(super) fn new(Settings { role, aprs, .. }: &Settings, settings: &BeaconSettings) -> Self {
+        let is_digipeater = aprs.digipeater.is_some() && matches!(role, Role::Fixed | Role::Ground);
         Self {
             format: settings.format,
-            symbol: settings.symbol.unwrap_or(role.symbol()),
+            symbol: settings.symbol.unwrap_or(if is_digipeater {
+                Symbol::DIGIPEATER
+            } else {
+                role.symbol()
+            }),
             comment: settings.comment.clone().unwrap_or_else(|| role.comment()),
-            always_stamped: role == Role::Balloon && settings.format != Format::MicE,
+            always_stamped: *role == Role::Balloon && settings.format != Format::MicE,
+            messaging: aprs.takes_messages,
         }
     }
 
@@ -43,6 +48,7 @@ impl Content {
             stamp: stamp.filter(|_| self.always_stamped),
             symbol: self.symbol,
             comment: &self.comment,
+            messaging: self.messaging,
         };
         let report = match stamp {
             _ if tracker.is_current() => report,
@@ -58,7 +64,7 @@ impl Content {
             "" => news.into(),
             comment => format!("{news}; {comment}"),
         };
-        (Purpose::Status, Payload::status(&text[..text.floor_char_boundary(STATUS_LEN)]))
+        (Purpose::Status, Payload::status(&text))
     }
 }
 

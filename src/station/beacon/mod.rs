@@ -10,18 +10,16 @@ use std::time::Duration;
 use self::content::Content;
 use self::ground::Ground;
 use self::motion::Motion;
-use self::pacer::{Pace, Pacer};
+pub(super) use self::pacer::{Pace, Pacer, jitter, net_cycle};
 use super::memory::{self, Age};
-use super::request::Request;
 use super::tracker::Tracker;
-use super::{BeaconSettings, Memory, Purpose, RadioId, Recalled, Role, Settings};
+use super::{BeaconSettings, Memory, Purpose, Recalled, Role, Settings};
 use crate::geo::Moment;
 use crate::wire::aprs::Path;
 use crate::wire::ax25::{Address, Frame};
 use crate::wire::gnss::Fix;
 
 const BALLOON_INTERVAL: Duration = Duration::from_secs(60);
-const MAX_JITTER_MS: u64 = 10_000;
 /// How long a silent receiver has before we say that there is no fix.
 const RECEIVER_GRACE: Duration = Duration::from_secs(10);
 /// APRS-IS sites discard a position that follows another packet more closely.
@@ -29,14 +27,22 @@ const AFTER_STATUS: Duration = Duration::from_secs(5);
 /// How long the first beacon waits for the disk before it goes direct.
 const CLAIM_PATIENCE: Duration = Duration::from_secs(2);
 /// After this long in the queue a beacon is dropped, and a fresh one made.
-const SHELF_LIFE: Duration = Duration::from_secs(10);
+pub(super) const SHELF_LIFE: Duration = Duration::from_secs(10);
 const RETRY: Duration = Duration::from_secs(10);
 
 /// Each needs the station's memory written anew.
 pub(super) enum Step {
     /// A beacon is about to go.
     Claim,
-    Send(Request),
+    Send(Purpose, Frame),
+}
+
+/// Who wants a beacon before its time.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Demand {
+    /// Anyone may ask, so it goes only as soon and as far as a moving station's.
+    Query,
+    Operator,
 }
 
 /// A beacon that has fallen due.
@@ -59,8 +65,9 @@ enum Stage {
 pub(super) struct Beacon {
     callsign: Address,
     role: Role,
-    radio: RadioId,
+    is_digipeater: bool,
     path: Path,
+    demand: Option<Demand>,
     forced_interval: Option<Duration>,
     content: Content,
     pacer: Pacer,
@@ -76,16 +83,21 @@ pub(super) struct Beacon {
 }
 
 impl Beacon {
-    pub(super) fn new(settings: &Settings, recalled: &Recalled, seed: u64) -> Option<Self> {
-        let (radio, beacon) = settings.beacon.as_ref()?;
-        Some(Self {
+    pub(super) fn new(
+        settings: &Settings,
+        beacon: &BeaconSettings,
+        recalled: &Recalled,
+        seed: u64,
+    ) -> Self {
+        Self {
             callsign: settings.callsign,
             role: settings.role,
-            radio: *radio,
-            path: path_of(settings.role, beacon),
+            is_digipeater: settings.aprs.digipeater.is_some(),
+            path: beacon.path_for(settings.role),
+            demand: None,
             forced_interval: beacon.interval.map(|interval| interval.0),
-            content: Content::new(settings.role, beacon),
-            pacer: Pacer::new(recalled),
+            content: Content::new(settings, beacon),
+            pacer: Pacer::new(recalled, &recalled.memory.position_age_ms),
             motion: Motion::default(),
             ground: Ground::new(beacon, recalled),
             status_sent: recalled.memory.status_age_ms.map(|age| recalled.moment(age)),
@@ -94,11 +106,29 @@ impl Beacon {
             retry_at: Moment::START,
             jitter: Duration::ZERO,
             random: fastrand::Rng::with_seed(seed),
-        })
+        }
     }
 
-    pub(super) fn radio(&self) -> RadioId {
-        self.radio
+    pub(super) fn without_path(self) -> Self {
+        Self { path: Path::default(), ..self }
+    }
+
+    pub(super) fn demand(&mut self, demand: Demand) {
+        self.demand = self.demand.max(Some(demand));
+        if demand == Demand::Operator {
+            self.retry_at = Moment::START;
+        }
+    }
+
+    /// A balloon that is heard for hundreds of kilometres asks for no digipeater.
+    pub(super) fn is_high(&self) -> bool {
+        self.role == Role::Balloon && self.ground.is_far_below()
+    }
+
+    /// When the next one is due, and its path, if nothing changes.
+    pub(super) fn forecast(&self, now: Moment, tracker: &Tracker) -> (Moment, Path) {
+        let due = self.deadline(tracker).unwrap_or(now).max(now);
+        (due, self.path.cut_to(self.plan(due, tracker).hops))
     }
 
     pub(super) fn observe(&mut self, now: Moment, fix: &Fix, restart_gap: Duration) {
@@ -140,7 +170,7 @@ impl Beacon {
         let (purpose, payload) = self.content.compose(now, tracker);
         let path = self.path.cut_to(plan.hops).to_hops();
         let frame = Frame::new(self.callsign, payload.destination, path, payload.info).ok()?;
-        Some(Step::Send(Request::new(purpose, &frame, now + SHELF_LIFE)))
+        Some(Step::Send(purpose, frame))
     }
 
     pub(super) fn remembered(&mut self, written: u64, safely: bool) {
@@ -154,6 +184,7 @@ impl Beacon {
     /// The queued beacon reached the air at `keyed_at`, whole or not, or never did.
     pub(super) fn settle(&mut self, now: Moment, keyed_at: Option<Moment>) {
         let Stage::Queued(plan) = std::mem::replace(&mut self.stage, Stage::Idle) else { return };
+        self.demand = None;
         let Some(keyed_at) = keyed_at else {
             self.retry_at = now + RETRY;
             return;
@@ -163,7 +194,7 @@ impl Beacon {
             _ => self.status_sent = Some(keyed_at),
         }
         self.proven = Some(plan.purpose);
-        self.jitter = Duration::from_millis(self.random.u64(..MAX_JITTER_MS));
+        self.jitter = jitter(&mut self.random);
     }
 
     pub(super) fn lengthen_restart(&mut self, extra: Duration) {
@@ -183,12 +214,15 @@ impl Beacon {
                 }
             }
         }
-        pacer.write_to(memory, now);
+        memory.position_age_ms = pacer.ages(now);
         memory.status_age_ms = status_sent.map(|sent| Age::of(sent, now));
         memory.launch_site_m = self.ground.launch_site_m().filter(|_| self.role == Role::Balloon);
     }
 
     fn due(&self, tracker: &Tracker) -> Moment {
+        if self.demand == Some(Demand::Operator) {
+            return Moment::START;
+        }
         if tracker.sighting().is_some() {
             let next = self.pacer.due(self.pace(), self.path.hops(), self.jitter);
             return next.max(self.status_sent.map_or(Moment::START, |sent| sent + AFTER_STATUS));
@@ -203,35 +237,40 @@ impl Beacon {
         if tracker.sighting().is_none() {
             return Plan { purpose: Purpose::Status, hops: 0 };
         }
-        let high = self.role == Role::Balloon && self.ground.is_far_below();
-        let hops = if high { 0 } else { self.pacer.reach(now, self.pace(), self.path.hops()) };
+        let hops =
+            if self.is_high() { 0 } else { self.pacer.reach(now, self.pace(), self.path.hops()) };
         Plan { purpose: Purpose::Position, hops }
     }
 
     fn pace(&self) -> Pace {
-        match (self.forced_interval, self.role) {
-            (Some(interval), _) => Pace::Forced(interval),
-            (None, Role::Balloon) => Pace::Moving(BALLOON_INTERVAL),
-            (None, Role::Vehicle) => self.motion.pace(),
-            (None, Role::Fixed | Role::Dgps | Role::Ground) => Pace::NetCycle,
-        }
+        let usual = match (self.demand, self.forced_interval, self.role) {
+            (Some(Demand::Operator), ..) => return Pace::Forced(Duration::ZERO),
+            (Some(Demand::Query), ..) => Pace::Prompt,
+            (_, Some(interval), _) => Pace::Forced(interval),
+            (.., Role::Balloon) => Pace::Moving(BALLOON_INTERVAL),
+            (.., Role::Vehicle) => self.motion.pace(),
+            (.., Role::Fixed | Role::Dgps | Role::Ground) => Pace::NetCycle,
+        };
+        if usual == Pace::NetCycle && self.is_digipeater { Pace::Digipeater } else { usual }
     }
 }
 
-fn path_of(role: Role, settings: &BeaconSettings) -> Path {
-    settings.path.clone().unwrap_or_else(|| role.path())
-}
-
 /// How these settings will beacon, in words.
-pub(crate) fn describe_pace(role: Role, settings: &BeaconSettings) -> String {
-    let path = path_of(role, settings);
+pub(crate) fn describe_pace(
+    Settings { role, aprs, .. }: &Settings,
+    settings: &BeaconSettings,
+) -> String {
+    let path = settings.path_for(*role);
     let route = if path.hops() == 0 { "direct".into() } else { format!("by {path}") };
-    let cycle = Pace::NetCycle.wait(path.hops(), Duration::ZERO).as_secs() / 60;
+    let at_rest = match aprs.digipeater {
+        Some(_) if path.hops() > 0 => format!("every 10 min; some go {route}"),
+        _ => format!("every {} min, {route}", net_cycle(path.hops()).as_secs() / 60),
+    };
     match (settings.interval, role) {
         (Some(interval), _) => format!("every {} s, {route}", interval.0.as_secs_f64()),
         (None, Role::Balloon) if path.hops() == 0 => "every 60 s, direct".into(),
         (None, Role::Balloon) => format!("every 60 s; near the ground, some go {route}"),
-        (None, Role::Vehicle) => format!("by speed and turns; parked, every {cycle} min, {route}"),
-        (None, _) => format!("every {cycle} min, {route}"),
+        (None, Role::Vehicle) => format!("by speed and turns; parked, {at_rest}"),
+        (None, _) => at_rest,
     }
 }

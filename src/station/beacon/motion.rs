@@ -61,7 +61,7 @@ impl Motion {
         let Some(Journey { speed, course, .. }) = settled else { return Pace::NetCycle };
         let turned = course.zip(self.course_sent).map_or(0.0, |(now, sent)| now.degrees_from(sent));
         if turned > TURN_DEGREES + TURN_SLOPE_DEGREE_KMH / speed.kmh() {
-            Pace::Turning
+            Pace::Prompt
         } else {
             Pace::Moving(ROAD_INTERVAL.mul_f64((ROAD_KMH / speed.kmh()).max(1.0)))
         }

@@ -1,7 +1,7 @@
 //! Sharing the channel with other stations, and with KISS clients.
 
 use super::*;
-use crate::modem::Repair;
+use crate::modem::{Heard, Repair};
 use crate::wire::ax25::Frame;
 
 impl Bench {

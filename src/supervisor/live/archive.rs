@@ -46,6 +46,11 @@ impl Archive {
         self.backlog.push(record);
     }
 
+    /// How many records the broker has yet to get, if there is one.
+    pub(super) fn unpublished(&self) -> Option<u64> {
+        self.broker.as_ref().map(|_| self.backlog.unpublished())
+    }
+
     /// Changes the retained topics, if there is a broker.
     pub(super) fn retain(&self, change: impl FnOnce(&mut Retained)) {
         if let Some((retained, _)) = &self.broker {

@@ -31,6 +31,7 @@ impl Console {
             Body::Fix(_) | Body::Correction(_) => return,
             Body::Tx(sent) => format!("{time} sent {}\n", sent.packet.line),
             Body::Rx(heard) => format!("{time} heard {}\n", heard.reception.packet.line),
+            Body::Message(message) => format!("{time} {message}\n"),
             Body::Event(event) if event.level == Level::Info => {
                 format!("{time} {}\n", event.message)
             }

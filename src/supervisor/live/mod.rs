@@ -33,7 +33,7 @@ pub(crate) use self::tones::send_tones;
 use self::worker::Inbox;
 use crate::config::Config;
 use crate::geo::{Moment, Utc};
-use crate::station::{Action, Body, Event, Input, Part, Recalled, Station};
+use crate::station::{Action, Answer, Body, Event, Input, Part, Recalled, Station};
 use crate::store::{self, LastUsed, Lock, MemoryFile};
 use crate::wire::ax25::Address;
 use crate::wire::rtcm2::Encoder;
@@ -146,6 +146,13 @@ impl Live {
             match action {
                 Action::Transmit(radio, burst) => self.radios.send(radio, burst),
                 Action::Deliver(radio, frame) => self.network.deliver(radio, &frame),
+                Action::Uplink(line) => self.network.uplink(&line),
+                Action::Answer(asker, mut answer) => {
+                    if let Answer::Status(status) = &mut answer {
+                        status["mqtt_backlog"] = self.archive.unpublished().into();
+                    }
+                    self.network.answer(asker, answer);
+                }
                 Action::Instruct(instruction) => self.outlets.instruct(instruction),
                 Action::Stream(messages) => {
                     let stream = self.rtcm.encode(&messages);
@@ -167,7 +174,7 @@ impl Live {
         self.archive.retain(|retained| {
             let whereabouts = self.station.whereabouts(now);
             retained.position = whereabouts.and_then(|known| serde_json::to_string(&known).ok());
-            if !matches!(cause, Body::Fix(_)) {
+            if matches!(cause, Body::Event(_) | Body::Tx(_) | Body::Correction(_)) {
                 retained.status = serde_json::to_string(&self.station.status(now)).ok();
             }
         });

@@ -12,11 +12,12 @@ use tokio::task::{JoinSet, LocalSet};
 use super::worker::{Inbox, Worker};
 use crate::config::Config;
 use crate::geo::Position;
+use crate::net::control::{self, Answers};
 use crate::net::kiss::{KissFeed, KissServer};
 use crate::net::ntrip::{self, Caster};
 use crate::net::server::{self, Feed};
-use crate::net::{Teller, mqtt, rover};
-use crate::station::{Part, RadioId, RoverSource};
+use crate::net::{Teller, aprs_is, mqtt, rover};
+use crate::station::{Answer, Asker, Part, RadioId, RoverSource};
 use crate::supervisor::runtime;
 use crate::wire::rtcm2::{self, Message};
 
@@ -28,25 +29,32 @@ struct Feeds {
     stream: Feed,
     packets: Feed,
     antenna: watch::Sender<Option<Position>>,
+    uplink: Feed,
+    answers: Answers,
 }
 
 type Task = Pin<Box<dyn Future<Output = ()>>>;
 
 pub(super) struct Network {
     feeds: Feeds,
-    /// Dropping the sender stops the thread.
-    thread: Option<(watch::Sender<()>, Worker<()>)>,
+    /// Dropping this stops the thread.
+    stop: watch::Sender<()>,
+    worker: Worker<()>,
 }
 
 impl Network {
     pub(super) fn start(config: &Config, inbox: &Inbox) -> io::Result<Self> {
-        let (stream, packets, antenna) = Default::default();
-        let feeds = Feeds { kiss: KissFeed::new(config.kiss_ports()), stream, packets, antenna };
+        let (stream, packets, antenna, uplink, answers) = Default::default();
+        let feeds = Feeds {
+            kiss: KissFeed::new(config.kiss_ports()),
+            stream,
+            packets,
+            antenna,
+            uplink,
+            answers,
+        };
         let (config, ends, sender) = (config.clone(), feeds.clone(), inbox.clone());
         let teller = Teller(Arc::new(move |input| sender.tell(input)));
-        if tasks(&config, &ends, &teller).is_empty() {
-            return Ok(Self { feeds, thread: None });
-        }
         // Clients must not use up the files that the log and PTT need. It is only a precaution.
         let files = getrlimit(Resource::Nofile);
         let _ = setrlimit(Resource::Nofile, Rlimit { current: files.maximum, ..files });
@@ -62,14 +70,19 @@ impl Network {
                 }
             });
         };
-        Ok(Self {
-            feeds,
-            thread: Some((stop, Worker::spawn("network", inbox, stopped, run, drop)?)),
-        })
+        Ok(Self { feeds, stop, worker: Worker::spawn("network", inbox, stopped, run, drop)? })
     }
 
     pub(super) fn deliver(&self, radio: RadioId, frame: &[u8]) {
         self.feeds.kiss.send(radio, frame);
+    }
+
+    pub(super) fn uplink(&self, line: &[u8]) {
+        self.feeds.uplink.send(line);
+    }
+
+    pub(super) fn answer(&self, asker: Asker, answer: Answer) {
+        self.feeds.answers.send(asker, answer);
     }
 
     /// `stream` is the same messages, following on from the last.
@@ -80,17 +93,25 @@ impl Network {
     }
 
     pub(super) fn finish(self, deadline: Instant) {
-        if let Some((stop, worker)) = self.thread {
-            drop(stop);
-            worker.join(deadline, || {});
-        }
+        drop(self.stop);
+        self.worker.join(deadline, || {});
     }
 }
 
 /// Each does nothing until it is run.
 fn tasks(config: &Config, feeds: &Feeds, teller: &Teller) -> Vec<Task> {
-    let mut tasks: Vec<Task> = Vec::new();
+    let control =
+        control::serve(config.log.control_socket(), feeds.answers.clone(), teller.clone());
+    let mut tasks: Vec<Task> = vec![Box::pin(control)];
     let (callsign, stream) = (config.callsign, || feeds.stream.clone());
+    if let Some(settings) = config.igate.clone() {
+        tasks.push(Box::pin(aprs_is::run(
+            settings,
+            callsign,
+            feeds.uplink.clone(),
+            teller.clone(),
+        )));
+    }
     if let Some(settings) = config.kiss.clone() {
         tasks.push(Box::pin(
             KissServer { settings, feed: feeds.kiss.clone(), teller: teller.clone() }.run(),

@@ -215,7 +215,8 @@ impl Run {
                     outputs.record(record)?;
                 }
                 Action::Remember { serial, .. } => remembered = Some(serial),
-                Action::Deliver(..) | Action::Stream(_) | Action::Instruct(_) => {}
+                Action::Deliver(..) | Action::Uplink(_) | Action::Answer(..) => {}
+                Action::Stream(_) | Action::Instruct(_) => {}
             }
         }
         remembered.map_or(Ok(()), |serial| {
@@ -227,7 +228,7 @@ impl Run {
         let moment = match body {
             Body::Fix(_) | Body::Correction(_) => return,
             Body::Tx(_) => keyed_at,
-            Body::Rx(_) | Body::Event(_) => self.now,
+            Body::Rx(_) | Body::Message(_) | Body::Event(_) => self.now,
         };
         self.happened.push(Happening { t: moment.seconds_from(self.origin), body: body.clone() });
     }

@@ -3,10 +3,10 @@
 use super::base91;
 use super::report::PositionReport;
 
-const LAT_STEPS_PER_DEGREE: f64 = 380_926.0;
-const LON_STEPS_PER_DEGREE: f64 = 190_463.0;
+pub(super) const LAT_STEPS_PER_DEGREE: f64 = 380_926.0;
+pub(super) const LON_STEPS_PER_DEGREE: f64 = 190_463.0;
 /// Each step of the speed byte is this much faster than the last.
-const SPEED_RATIO: f64 = 1.08;
+pub(super) const SPEED_RATIO: f64 = 1.08;
 /// The type byte: a current fix, from RMC, compressed by software.
 const COURSE_AND_SPEED: u32 = 0b11_1010;
 

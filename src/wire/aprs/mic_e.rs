@@ -6,17 +6,17 @@ use crate::wire::ax25::Address;
 
 const CURRENT_FIX: u8 = b'`';
 /// What may open the text to name the kind of sender, and the code for one that takes no messages.
-const DEVICE_CODES: &[u8] = b">]`'";
+pub(super) const DEVICE_CODES: &[u8] = b">]`'";
 const TRACKER: u8 = b'\'';
 /// The three message flags. All clear would mean Emergency.
 const EN_ROUTE: [bool; 3] = [true, true, false];
 /// Added to each value of the information field.
-const BIAS: u32 = 28;
+pub(super) const BIAS: u32 = 28;
 /// 180 degrees cannot be written.
 const MAX_LON: f64 = 180.0 - 1.0 / 6000.0;
 const MAX_KNOTS: f64 = 799.0;
 /// Altitude is counted from this far below the sea.
-const DATUM_M: f64 = 10_000.0;
+pub(super) const DATUM_M: f64 = 10_000.0;
 
 pub(super) fn encode(report: &PositionReport<'_>) -> Payload {
     let lon = Sexagesimal::new(report.position.lon().abs().min(MAX_LON));

@@ -2,14 +2,24 @@
 
 mod comment;
 mod compressed;
+mod decode;
+mod log;
+mod message;
 mod mic_e;
+mod packet;
 mod path;
 mod plain;
+mod query;
 mod report;
 mod symbol;
 
 pub(crate) use comment::Comment;
-pub(crate) use path::Path;
+pub(crate) use decode::{Decoded, Definitions, to_text};
+pub(crate) use log::{Entry, LogReader};
+pub(crate) use message::{Addressee, Content, MAX_TEXT_LEN, Message, MessageText, StatusText};
+pub(crate) use packet::Packet;
+pub(crate) use path::{Path, hops_left, hops_made, is_flood, is_wide};
+pub(crate) use query::Query;
 pub(crate) use report::{Format, PositionReport, Stamp};
 pub(crate) use symbol::Symbol;
 
@@ -21,6 +31,19 @@ pub(crate) const TOCALL: Address = Address::from_padded(*b"APZALO");
 pub(crate) const DGPS: Address = Address::from_padded(*b"DGPS  ");
 pub(crate) const RTCM: Address = Address::from_padded(*b"RTCM  ");
 
+/// Why a packet cannot be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+pub(crate) enum Error {
+    #[error("not a packet: it does not start with SOURCE>DESTINATION,PATH:")]
+    NoHeader,
+    #[error("the {0} is not made of names of 1 to 9 letters, digits and hyphens")]
+    Address(&'static str),
+    #[error("{0}")]
+    Field(&'static str),
+    #[error("not APRS: its first character names no kind of packet that is known here")]
+    NotAprs,
+}
+
 /// The parts of a frame that APRS decides.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Payload {
@@ -30,6 +53,7 @@ pub(crate) struct Payload {
 
 impl Payload {
     pub(crate) fn status(text: &str) -> Self {
+        let text = &text[..text.floor_char_boundary(message::MAX_STATUS_LEN)];
         Self { destination: TOCALL, info: format!(">{text}").into_bytes() }
     }
 }

@@ -46,8 +46,28 @@ impl Path {
     }
 }
 
-fn is_wide(entry: &Address) -> bool {
+pub(crate) fn is_wide(entry: &Address) -> bool {
     matches!(entry.call().as_bytes(), [b'W', b'I', b'D', b'E', b'1'..=b'7'])
+}
+
+/// Named as WIDE2 is, such as a region's MA2. A callsign ends in a letter.
+pub(crate) fn is_flood(entry: &Address) -> bool {
+    matches!(entry.call().as_bytes(), [name @ .., b'1'..=b'7'] if name.iter().all(u8::is_ascii_alphabetic))
+}
+
+/// How many digipeaters have repeated a frame. A spent WIDEn after a call is that call's doing.
+pub(crate) fn hops_made(path: &[Hop]) -> u8 {
+    let used = &path[..path.iter().rposition(|hop| hop.used).map_or(0, |last| last + 1)];
+    let spent =
+        used.windows(2).filter(|pair| !is_wide(&pair[0].address) && is_wide(&pair[1].address));
+    (used.len() - spent.count()) as u8
+}
+
+/// How many more these entries ask for.
+pub(crate) fn hops_left(unused: &[Hop]) -> u8 {
+    let asked =
+        |Hop { address, .. }: &Hop| if is_flood(address) { address.ssid().max(1) } else { 1 };
+    unused.iter().map(asked).sum()
 }
 
 fn hops_of(entry: &Address) -> u8 {

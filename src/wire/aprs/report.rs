@@ -48,6 +48,8 @@ pub(crate) struct PositionReport<'a> {
     pub(crate) stamp: Option<Stamp>,
     pub(crate) symbol: Symbol,
     pub(crate) comment: &'a Comment,
+    /// Whether the sender can take messages.
+    pub(crate) messaging: bool,
 }
 
 impl PositionReport<'_> {
@@ -58,13 +60,20 @@ impl PositionReport<'_> {
             Format::Plain | Format::MicE => plain::encode(self),
             Format::Compressed => compressed::encode(self),
         };
-        let mut info = match self.stamp {
-            Some(stamp) => format!("/{}", stamp.encode()).into_bytes(),
-            None => b"!".to_vec(),
+        let head = match (self.stamp, self.messaging) {
+            (Some(stamp), false) => format!("/{}", stamp.encode()),
+            (Some(stamp), true) => format!("@{}", stamp.encode()),
+            (None, false) => "!".into(),
+            (None, true) => "=".into(),
         };
-        info.extend(body);
-        info.extend(self.text().bytes());
+        let info = [head.as_bytes(), &body, self.text().as_bytes()].concat();
         Payload { destination: TOCALL, info }
+    }
+
+    /// The information field of a live object. One with no time takes the stamp kept for that.
+    pub(crate) fn encode_object(&self, name: &str) -> Vec<u8> {
+        let head = format!(";{name:9}*{}", self.stamp.map_or("111111z".into(), Stamp::encode));
+        [head.as_bytes(), &plain::encode(self), self.text().as_bytes()].concat()
     }
 
     /// The speed to send, if any.
@@ -128,6 +137,7 @@ mod tests {
             stamp: extras.stamp,
             symbol: Symbol::BALLOON,
             comment: &extras.comment.parse().unwrap(),
+            messaging: false,
         }
         .encode(format);
         format!("{}:{}", payload.destination, Escaped(&payload.info))

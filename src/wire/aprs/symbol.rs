@@ -16,8 +16,18 @@ impl Symbol {
     pub(crate) const CAR: Self = Self { table: b'/', code: b'>' };
     pub(crate) const HOUSE: Self = Self { table: b'/', code: b'-' };
     pub(crate) const DISH: Self = Self { table: b'/', code: b'`' };
+    pub(crate) const DIGIPEATER: Self = Self { table: b'/', code: b'#' };
     /// The circle with a `D` overlay.
     pub(crate) const DGPS: Self = Self { table: b'D', code: b'0' };
+
+    pub(super) fn new(table: u8, code: u8) -> Option<Self> {
+        let is_table = matches!(table, b'/' | b'\\' | b'0'..=b'9' | b'A'..=b'Z');
+        (is_table && code.is_ascii_graphic()).then_some(Self { table, code })
+    }
+
+    pub(super) fn is_direction_finder(self) -> bool {
+        (self.table, self.code) == (b'/', b'\\')
+    }
 
     /// Receivers read the course and speed of a weather station as its wind.
     pub(super) fn is_weather(self) -> bool {
@@ -29,14 +39,18 @@ impl FromStr for Symbol {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        match *text.as_bytes() {
-            [table @ (b'/' | b'\\' | b'0'..=b'9' | b'A'..=b'Z'), code @ b'!'..=b'~'] => {
-                Ok(Self { table, code })
-            }
-            _ => Err("write two characters: the table (/, \\ or an overlay 0-9, A-Z), \
-                      then the symbol, as in \"/O\" or '\\^'"),
-        }
+        let symbol = text.as_bytes().as_array().and_then(|&[table, code]| Self::new(table, code));
+        symbol.ok_or(
+            "write two characters: the table (/, \\ or an overlay 0-9, A-Z), \
+             then the symbol, as in \"/O\" or '\\^'",
+        )
     }
 }
 
 from_text!(Symbol);
+
+impl serde::Serialize for Symbol {
+    fn serialize<S: serde::Serializer>(&self, output: S) -> Result<S::Ok, S::Error> {
+        output.serialize_str(&String::from_utf8_lossy(&[self.table, self.code]))
+    }
+}

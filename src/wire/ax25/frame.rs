@@ -89,6 +89,16 @@ impl Frame {
         bytes
     }
 
+    /// Its bytes with another path. All else is as it was `heard`, command and reserved bits too.
+    pub(crate) fn repeated(&self, heard: &[u8], path: Vec<Hop>) -> Option<Vec<u8>> {
+        let (_, rest) = split_addresses(heard)?;
+        let (ends, path_len) = (2 * ENCODED_LEN, path.len() * ENCODED_LEN);
+        let fresh = Self::new(self.source, self.destination, path, Vec::new()).ok()?.to_bytes();
+        let mut bytes = [heard.get(..ends)?, &fresh[ends..][..path_len], rest].concat();
+        bytes[ends - 1] = bytes[ends - 1] & !LAST | fresh[ends - 1] & LAST;
+        Some(bytes)
+    }
+
     /// Decodes a frame, whatever its command and reserved bits hold.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let (addresses, rest) = split_addresses(bytes).ok_or(Error::NoAddresses)?;

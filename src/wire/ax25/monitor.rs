@@ -29,7 +29,7 @@ fn leading_escape(text: &[u8]) -> Option<(u8, &[u8])> {
     Some(((digit(high)? << 4 | digit(low)?) as u8, rest))
 }
 
-fn unescape(mut text: &[u8]) -> Vec<u8> {
+pub(crate) fn unescape(mut text: &[u8]) -> Vec<u8> {
     let mut bytes = Vec::with_capacity(text.len());
     while let Some((&first, after)) = text.split_first() {
         let (byte, rest) = leading_escape(text).unwrap_or((first, after));
@@ -56,6 +56,13 @@ impl Frame {
             }
         }
         Self::new(source.parse()?, destination.parse()?, path, unescape(&line[colon + 1..]))
+    }
+
+    /// A monitor line with nothing escaped, as APRS-IS has it.
+    pub(crate) fn to_text(&self) -> Vec<u8> {
+        let ends = [self.source(), self.destination()];
+        let header = fmt::from_fn(|f| write_line(f, ends, self.path(), &[]));
+        [header.to_string().as_bytes(), self.info()].concat()
     }
 }
 

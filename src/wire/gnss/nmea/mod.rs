@@ -7,7 +7,8 @@ mod standard;
 
 use self::fields::Fields;
 use super::framer::Scan;
-use super::reading::{Malformed, Message, Reading, Source};
+use super::reading::{Malformed, Message, Reading, Source, Verdict};
+use super::{Fix, Mode, Quality};
 
 /// The standard allows 82, which receivers with many decimals exceed.
 const MAX_LEN: usize = 512;
@@ -107,4 +108,24 @@ pub(super) fn parse(sentence: &[u8]) -> Result<Message, Malformed> {
     } else {
         Message::Unchecked(source, reading)
     })
+}
+
+/// The fix in a lone sentence, as the oldest trackers send. Some lose a digit of the checksum.
+pub(crate) fn fix_in(sentence: &[u8]) -> Result<Fix, &'static str> {
+    let mut parts = sentence.trim_ascii_end().splitn(2, |&byte| byte == b'*');
+    let start = parts.next().filter(|start| start.len() > 1).ok_or("the sentence is empty")?;
+    let given =
+        parts.next().map_or(&[][..], |rest| &rest[..rest.len().min(2)]).to_ascii_uppercase();
+    let right = format!("{:02X}", checksum(&start[1..])).into_bytes();
+    if !right.starts_with(&given) && !right.ends_with(&given) {
+        return Err("the sentence's checksum is wrong");
+    }
+    let Message::Unchecked(_, reading) = parse(start).map_err(|_| "the sentence is malformed")?
+    else {
+        return Err("the sentence is of a kind that gives no position");
+    };
+    let Reading { position, verdict, altitude, speed, course, .. } = reading;
+    let position =
+        position.filter(|_| verdict != Some(Verdict::Void)).ok_or("the sentence has no fix")?;
+    Ok(Fix { altitude, speed, course, ..Fix::at(position, Mode::ThreeD, Quality::Autonomous) })
 }

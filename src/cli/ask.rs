@@ -1,0 +1,99 @@
+//! `aloft send` and `aloft beacon`, and how any command reaches the running station.
+
+use std::io::{self, ErrorKind, Write};
+use std::time::Duration;
+
+use anyhow::{Result, anyhow, bail};
+
+use super::{ConfigFile, terminal};
+use crate::net::control;
+use crate::station::{Answer, Command};
+use crate::wire::aprs::{Addressee, MessageText};
+
+/// Longer than a beacon can wait in its gate, and then be on the air.
+pub(super) const PATIENCE: Duration = Duration::from_secs(45);
+
+/// Gives the last answer, or with `waits` false the first. Progress goes to standard error.
+pub(super) fn ask(
+    config: &ConfigFile,
+    command: &Command,
+    patience: Option<Duration>,
+    waits: bool,
+) -> Result<Answer> {
+    let socket = config.load()?.log.control_socket();
+    let explain = |error: io::Error| {
+        let problem = match error.kind() {
+            ErrorKind::NotFound | ErrorKind::ConnectionRefused => {
+                "no station is running on this log; start it with `aloft run`".into()
+            }
+            ErrorKind::PermissionDenied => {
+                "only the station's own user and group may ask it; join that group".into()
+            }
+            ErrorKind::WouldBlock | ErrorKind::TimedOut => {
+                "the station does not answer; restart it".into()
+            }
+            _ => format!("{error}; check that the station is running, and is this version"),
+        };
+        anyhow!("{}: {problem}", socket.display())
+    };
+    for answer in control::ask(&socket, command, patience).map_err(explain)? {
+        match answer.map_err(explain)? {
+            Answer::Progress(text) if waits => terminal::say(text),
+            Answer::Failed(reason) => bail!(reason),
+            answer => return Ok(answer),
+        }
+    }
+    bail!("the station has stopped; a message that was pending goes on when it starts again")
+}
+
+fn print(answer: Answer) -> Result<()> {
+    if let Answer::Progress(text) | Answer::Done(text) = answer {
+        writeln!(io::stdout(), "{text}")?;
+    }
+    Ok(())
+}
+
+#[derive(clap::Args)]
+pub(super) struct Beacon {
+    #[command(flatten)]
+    config: ConfigFile,
+}
+
+impl Beacon {
+    pub(super) fn run(self) -> Result<()> {
+        print(ask(&self.config, &Command::Beacon, Some(PATIENCE), true)?)
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Send {
+    /// Whom it is for
+    call: Addressee,
+    /// Up to 67 characters
+    #[arg(required = true)]
+    text: Vec<String>,
+    /// Keep it until its addressee is heard, for up to a day
+    #[arg(long)]
+    hold: bool,
+    /// Return once the station has it; the outcome will be in the log
+    #[arg(long)]
+    no_wait: bool,
+    #[command(flatten)]
+    config: ConfigFile,
+}
+
+impl Send {
+    pub(super) fn run(self) -> Result<()> {
+        let text: MessageText = self
+            .text
+            .join(" ")
+            .parse()
+            .map_err(|problem| anyhow!("the text will not do: {problem}"))?;
+        print(ask(
+            &self.config,
+            &Command::Send { to: self.call, text, hold: self.hold },
+            None,
+            !self.no_wait,
+        )?)
+    }
+}

@@ -1,0 +1,140 @@
+//! `aloft status`
+
+use std::io::{self, Write};
+use std::time::Duration;
+
+use anyhow::{Result, bail};
+use serde_json::Value;
+
+use super::ask::{PATIENCE, ask};
+use super::{ConfigFile, terminal};
+use crate::station::{Answer, Command};
+
+const STATIONS_SHOWN: usize = 15;
+
+#[derive(clap::Args)]
+pub(super) struct Status {
+    #[command(flatten)]
+    config: ConfigFile,
+    /// Print it all as a line of JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Status {
+    pub(super) fn run(self) -> Result<()> {
+        let Answer::Status(status) = ask(&self.config, &Command::Status, Some(PATIENCE), true)?
+        else {
+            bail!("the station gave no status; check that it is this version");
+        };
+        if self.json {
+            return Ok(terminal::json_line(&mut io::stdout(), &status)?);
+        }
+        Ok(rows(&status)
+            .iter()
+            .try_for_each(|(name, text)| writeln!(io::stdout(), "{name:18} {text}"))?)
+    }
+}
+
+fn text(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), String::from)
+}
+
+fn span(seconds: &Value) -> String {
+    humantime::format_duration(Duration::from_secs(seconds.as_u64().unwrap_or(0))).to_string()
+}
+
+fn items(list: &Value) -> &[Value] {
+    list.as_array().map_or(&[], Vec::as_slice)
+}
+
+fn rows(status: &Value) -> Vec<(String, String)> {
+    let [callsign, role, version] = ["callsign", "role", "version"].map(|key| text(&status[key]));
+    let mut rows = vec![
+        (
+            "station".into(),
+            format!(
+                "{callsign}, role {role}, Aloft {version}, up for {}",
+                span(&status["uptime_s"])
+            ),
+        ),
+        ("fix".into(), fix(&status["fix"], &status["position"])),
+        ("next beacon".into(), next_beacon(&status["next_beacon"])),
+    ];
+    rows.extend(
+        status["survey_percent"]
+            .as_u64()
+            .map(|percent| ("survey".into(), format!("{percent} % done"))),
+    );
+    for (part, state) in status["parts"].as_object().into_iter().flatten() {
+        rows.push((
+            part.clone(),
+            if state == "ok" { text(state) } else { format!("FAULT: {}", text(state)) },
+        ));
+    }
+    rows.extend(
+        status["mqtt_backlog"]
+            .as_u64()
+            .map(|count| ("mqtt backlog".into(), format!("{count} records"))),
+    );
+    for radio in items(&status["channels"]) {
+        let busy = radio["busy_percent"]
+            .as_f64()
+            .map_or("not heard".into(), |percent| format!("{percent} % busy"));
+        let (sent, waiting) = (&radio["sent_percent"], &radio["waiting"]);
+        rows.push((
+            format!("channel {}", text(&radio["radio"])),
+            format!("{busy}, {sent} % ours, {waiting} frames waiting"),
+        ));
+    }
+    for message in items(&status["messages"]) {
+        let state = if message["held"] == true {
+            "held".into()
+        } else {
+            format!("sent {} times", message["tries"])
+        };
+        rows.push((
+            format!("to {}", text(&message["to"])),
+            format!("{state}: {}", text(&message["text"])),
+        ));
+    }
+    let heard = items(&status["heard"]);
+    rows.push(("stations heard".into(), heard.len().to_string()));
+    for station in heard.iter().take(STATIONS_SHOWN) {
+        let route = if station["hops"] == 0 {
+            "direct".into()
+        } else {
+            format!("by {} hops", station["hops"])
+        };
+        let (age, packets) = (span(&station["age_s"]), &station["packets"]);
+        rows.push((
+            format!("  {}", text(&station["callsign"])),
+            format!("{age} ago, {route}, {packets} packets"),
+        ));
+    }
+    rows
+}
+
+fn fix(mode: &Value, position: &Value) -> String {
+    let Some((lat, lon)) = position["lat"].as_f64().zip(position["lon"].as_f64()) else {
+        return text(mode);
+    };
+    let height =
+        position["alt_m"].as_f64().map(|metres| format!(", {metres:.0} m")).unwrap_or_default();
+    let satellites =
+        position["sats"].as_u64().map(|count| format!(", {count} satellites")).unwrap_or_default();
+    let state = if position["current"] == true {
+        format!("{} at", text(mode))
+    } else {
+        format!("lost; at {} it was", text(&position["time"]))
+    };
+    format!("{state} {lat:.5}, {lon:.5}{height}{satellites}")
+}
+
+fn next_beacon(next: &Value) -> String {
+    match next["path"].as_str() {
+        None => "none".into(),
+        Some("") => format!("in {}, direct", span(&next["in_s"])),
+        Some(path) => format!("in {}, by {path}", span(&next["in_s"])),
+    }
+}

@@ -1,0 +1,151 @@
+//! The control socket, beside the log: a line of JSON in, and lines of JSON out.
+
+use std::fs::{self, File, Permissions};
+use std::io::{self, BufRead, Write};
+use std::os::fd::AsRawFd;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+use std::sync::Arc;
+use std::time::Duration;
+
+use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
+use tokio::net::{UnixListener, UnixSocket, UnixStream};
+use tokio::sync::broadcast;
+use tokio::task::JoinSet;
+use tokio::time::{sleep, timeout};
+
+use super::Teller;
+use super::client::PATIENCE;
+use super::server::RETRY;
+use crate::station::{Answer, Asker, Command, Input, Part};
+use crate::wire::json;
+
+const OWNER_AND_GROUP: u32 = 0o660;
+const MAX_CLIENTS: usize = 64;
+const MAX_COMMAND_LEN: u64 = 1024;
+const QUEUE_LEN: usize = 64;
+
+/// The station's end.
+#[derive(Clone)]
+pub(crate) struct Answers(broadcast::Sender<(Asker, Arc<Answer>)>);
+
+impl Default for Answers {
+    fn default() -> Self {
+        Self(broadcast::Sender::new(QUEUE_LEN))
+    }
+}
+
+impl Answers {
+    pub(crate) fn send(&self, asker: Asker, answer: Answer) {
+        // An error means only that nobody is waiting any more.
+        let _ = self.0.send((asker, answer.into()));
+    }
+}
+
+/// A socket's address holds about 100 bytes, so a deep folder is reached by its descriptor.
+fn with_address<T>(path: &Path, work: impl FnOnce(&Path) -> io::Result<T>) -> io::Result<T> {
+    match (path.parent(), path.file_name()) {
+        (Some(folder), Some(name)) if path.as_os_str().len() > 100 => {
+            let folder = File::open(folder)?;
+            work(&Path::new(&format!("/proc/self/fd/{}", folder.as_raw_fd())).join(name))
+        }
+        _ => work(path),
+    }
+}
+
+/// Removes its file when it is dropped.
+struct Socket(UnixListener, PathBuf);
+
+impl Socket {
+    /// Whoever calls this holds the log's lock, so any socket that is there is left over.
+    fn bind(path: &Path) -> io::Result<Self> {
+        let _ = fs::remove_file(path);
+        let socket = UnixSocket::new_stream()?;
+        with_address(path, |address| socket.bind(address))?;
+        // Nobody can connect until it listens.
+        fs::set_permissions(path, Permissions::from_mode(OWNER_AND_GROUP))?;
+        Ok(Self(socket.listen(MAX_CLIENTS as u32)?, path.into()))
+    }
+}
+
+impl Drop for Socket {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.1);
+    }
+}
+
+pub(crate) async fn serve(path: PathBuf, answers: Answers, teller: Teller) {
+    let health = teller.health(Part::Control);
+    let socket = loop {
+        match Socket::bind(&path) {
+            Ok(socket) => break socket,
+            Err(error) => {
+                health(Err(format!("{}: {error}; make the log's folder writable", path.display())))
+            }
+        }
+        sleep(RETRY).await;
+    };
+    health(Ok(()));
+    let (ends, mut clients) = (Rc::new((answers, teller)), JoinSet::new());
+    for asker in (0..).map(Asker) {
+        let accepted = socket.0.accept().await;
+        while clients.try_join_next().is_some() {}
+        let ends = ends.clone();
+        match accepted {
+            Ok((client, _)) if clients.len() < MAX_CLIENTS => drop(
+                clients.spawn_local(async move { attend(client, asker, &ends.0, &ends.1).await }),
+            ),
+            Ok(_) => {}
+            Err(_) => sleep(RETRY).await,
+        }
+    }
+}
+
+async fn attend(
+    mut client: UnixStream,
+    asker: Asker,
+    answers: &Answers,
+    teller: &Teller,
+) -> io::Result<()> {
+    let (input, mut output) = client.split();
+    let (mut input, mut line) = (BufReader::new(input.take(MAX_COMMAND_LEN)), Vec::new());
+    timeout(PATIENCE, input.read_until(b'\n', &mut line)).await??;
+    let mut queue = answers.0.subscribe();
+    match serde_json::from_slice(&line) {
+        Ok(command) => teller.tell(Input::Command(asker, command)),
+        Err(error) => answers
+            .send(asker, Answer::Failed(format!("the station cannot read the command: {error}"))),
+    }
+    let relay = async {
+        loop {
+            let Ok((to, answer)) = queue.recv().await else { continue };
+            if to == asker {
+                timeout(PATIENCE, output.write_all((json::to_string(&*answer)? + "\n").as_bytes()))
+                    .await??;
+                if !matches!(*answer, Answer::Progress(_)) {
+                    return Ok(());
+                }
+            }
+        }
+    };
+    tokio::select! {
+        biased;
+        result = relay => result,
+        // It has stopped waiting.
+        gone = input.read_u8() => gone.map(drop),
+    }
+}
+
+/// Gives the station's answers as they come, each within `patience`.
+pub(crate) fn ask(
+    path: &Path,
+    command: &Command,
+    patience: Option<Duration>,
+) -> io::Result<impl Iterator<Item = io::Result<Answer>> + use<>> {
+    let mut stream =
+        with_address(path, |address| std::os::unix::net::UnixStream::connect(address))?;
+    stream.set_read_timeout(patience)?;
+    stream.write_all((json::to_string(command)? + "\n").as_bytes())?;
+    Ok(io::BufReader::new(stream).lines().map(|line| Ok(serde_json::from_str(&line?)?)))
+}

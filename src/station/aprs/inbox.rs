@@ -1,0 +1,60 @@
+//! Knows a message that has come before, so that it is acted on once.
+
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use crc::{CRC_32_ISO_HDLC, Crc};
+use serde::{Deserialize, Serialize};
+
+use crate::geo::Moment;
+use crate::station::memory::Age;
+use crate::station::{Memory, Recalled};
+use crate::wire::aprs::Message;
+
+const MAX_LEN: usize = 128;
+/// Senders retry for less than this, and after a restart may use a number again.
+const NUMBERED_FOR: Duration = Duration::from_hours(2);
+/// With no number, only a digipeater's copy is known to be the same message.
+const UNNUMBERED_FOR: Duration = Duration::from_secs(30);
+
+/// Part of the stored [`Memory`].
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+pub(in crate::station) struct Seen {
+    crc: u32,
+    age_ms: Age,
+}
+
+/// The latest first.
+pub(super) struct Inbox(VecDeque<(u32, Moment)>);
+
+impl Inbox {
+    pub(super) fn new(recalled: &Recalled) -> Self {
+        Self(
+            recalled
+                .memory
+                .messages_seen
+                .iter()
+                .map(|seen| (seen.crc, recalled.moment(seen.age_ms)))
+                .collect(),
+        )
+    }
+
+    pub(super) fn is_new(&mut self, now: Moment, source: &str, message: Message<'_>) -> bool {
+        // A retry may carry a different reply-ack.
+        let crc = Crc::<u32>::new(&CRC_32_ISO_HDLC)
+            .checksum(&Message { addressee: source, id: message.number(), ..message }.encode());
+        let window = if message.id.is_some() { NUMBERED_FOR } else { UNNUMBERED_FOR };
+        self.0.retain(|(_, seen)| now.since(*seen) < NUMBERED_FOR);
+        let is_new = !self.0.iter().any(|&(other, seen)| other == crc && now.since(seen) < window);
+        if is_new {
+            self.0.push_front((crc, now));
+            self.0.truncate(MAX_LEN);
+        }
+        is_new
+    }
+
+    pub(super) fn write_to(&self, memory: &mut Memory, now: Moment) {
+        memory.messages_seen =
+            self.0.iter().map(|&(crc, seen)| Seen { crc, age_ms: Age::of(seen, now) }).collect();
+    }
+}

@@ -1,0 +1,278 @@
+//! Our part in the APRS network, beyond our own position: relaying, messages and announcements.
+
+mod announcer;
+mod digipeater;
+mod duplicates;
+mod igate;
+mod inbox;
+mod neighbours;
+mod outbox;
+mod queries;
+mod settings;
+
+use std::time::Duration;
+
+use serde_json::{Map, Value};
+
+use self::announcer::Announcer;
+use self::digipeater::Digipeater;
+use self::igate::Igate;
+use self::inbox::Inbox;
+pub(super) use self::inbox::Seen;
+pub(super) use self::neighbours::NeighbourJson;
+use self::neighbours::Neighbours;
+pub(crate) use self::outbox::MessageRecord;
+use self::outbox::Outbox;
+pub(super) use self::outbox::{Kept, PendingJson};
+use self::queries::Queries;
+pub(crate) use self::settings::{
+    AprsSettings, BulletinSettings, DigipeaterSettings, IgateSettings, MessageSettings,
+    ObjectSettings,
+};
+use super::{Action, Answer, Asker, Effect, Memory, Purpose, RadioId, Recalled, Request, Settings};
+use crate::geo::{Moment, Position, Utc};
+use crate::modem::{Heard, Repair};
+use crate::wire::aprs::{
+    self, Addressee, Content, Decoded, Definitions, Message, MessageText, Packet, Path, Query,
+    TOCALL,
+};
+use crate::wire::ax25::{Address, Frame};
+
+/// After this long in a gate, its sender has tried again or it is out of date.
+const SHELF_LIFE: Duration = Duration::from_secs(25);
+
+/// Where a packet came from, and so where its answer goes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Link {
+    Radio(RadioId),
+    Internet,
+}
+
+/// What the rest of the station knows at this moment.
+#[derive(Clone, Copy)]
+pub(super) struct Situation {
+    pub(super) now: Moment,
+    /// Known once the receiver has given it.
+    pub(super) utc: Option<Utc>,
+    pub(super) position: Option<Position>,
+    pub(super) is_high: bool,
+    /// Whether APRS-IS takes our packets.
+    pub(super) is_online: bool,
+}
+
+/// Says things in our own name.
+#[derive(Clone)]
+struct Voice {
+    callsign: Address,
+    path: Path,
+}
+
+impl Voice {
+    fn say(&self, at: Situation, link: Link, purpose: Purpose, info: Vec<u8>) -> Option<Effect> {
+        let path = if at.is_high { Vec::new() } else { self.path.to_hops() };
+        let frame = Frame::new(self.callsign, TOCALL, path, info).ok()?;
+        match link {
+            Link::Radio(radio) => {
+                Some(Effect::Send(radio, Request::new(purpose, &frame, at.now + SHELF_LIFE)))
+            }
+            Link::Internet => Some(Effect::Post(purpose, frame)),
+        }
+    }
+}
+
+pub(super) struct Citizen {
+    voice: Voice,
+    name: String,
+    /// The radio for what we start ourselves.
+    radio: Option<RadioId>,
+    definitions: Definitions,
+    neighbours: Neighbours,
+    digipeater: Option<Digipeater>,
+    igate: Option<Igate>,
+    inbox: Inbox,
+    outbox: Outbox,
+    queries: Queries,
+    announcer: Announcer,
+}
+
+impl Citizen {
+    pub(super) fn new(settings: &Settings, recalled: &Recalled, seeds: &mut fastrand::Rng) -> Self {
+        let AprsSettings { radio, path, digipeater, igate, .. } = settings.aprs.clone();
+        let callsign = settings.callsign;
+        Self {
+            voice: Voice { callsign, path },
+            name: callsign.to_string(),
+            radio,
+            definitions: Definitions::default(),
+            neighbours: Neighbours::default(),
+            digipeater: digipeater.map(|(routes, rules)| Digipeater::new(callsign, routes, rules)),
+            igate: igate.map(|(radio, rules)| Igate::new(callsign, radio, rules)),
+            inbox: Inbox::new(recalled),
+            outbox: Outbox::new(recalled, seeds.u64(..)),
+            queries: Queries::new(settings, seeds.u64(..)),
+            announcer: Announcer::new(settings, recalled, seeds.u64(..)),
+        }
+    }
+
+    /// Returns the fields for the frame's record, and what is to be done about it.
+    pub(super) fn overhear(
+        &mut self,
+        at: Situation,
+        radio: RadioId,
+        heard: &Heard,
+        frame: &Frame,
+    ) -> (Map<String, Value>, Vec<Effect>) {
+        let (text, mut effects) = (frame.to_text(), Vec::new());
+        let Ok(packet) = Packet::parse(&text) else { return Default::default() };
+        let decoded = Decoded::new(packet);
+        if frame.source() != self.voice.callsign {
+            self.neighbours.note(
+                at.now,
+                frame,
+                decoded.as_ref().ok().and_then(Decoded::sender_position),
+            );
+        }
+        // One mended frame in some thousands is wrong, and that must not spread.
+        if heard.repair != Repair::Bits {
+            self.digipeater
+                .iter_mut()
+                .for_each(|digipeater| digipeater.hear(at.now, radio, frame, &heard.frame));
+            effects.extend(self.igate.as_ref().and_then(|igate| igate.uplink(radio, packet)));
+        }
+        effects.extend(
+            packet
+                .layers()
+                .last()
+                .into_iter()
+                .flat_map(|inner| self.read(at, Link::Radio(radio), inner)),
+        );
+        (self.fields(packet, decoded), effects)
+    }
+
+    fn fields(
+        &mut self,
+        packet: Packet<'_>,
+        decoded: Result<Decoded<'_>, aprs::Error>,
+    ) -> Map<String, Value> {
+        let value = match decoded {
+            Ok(mut decoded) => {
+                self.definitions.apply(&mut decoded);
+                serde_json::json!(decoded)
+            }
+            Err(error) => {
+                serde_json::json!({ "source": packet.source, "error": error.to_string() })
+            }
+        };
+        if let Value::Object(fields) = value { fields } else { Map::new() }
+    }
+
+    /// A line from APRS-IS.
+    pub(super) fn receive(&mut self, at: Situation, line: &[u8]) -> Vec<Effect> {
+        let Ok(packet) = Packet::parse(line) else { return Vec::new() };
+        let gated =
+            self.igate.as_mut().and_then(|igate| igate.downlink(at.now, packet, &self.neighbours));
+        gated.into_iter().chain(self.read(at, Link::Internet, packet)).collect()
+    }
+
+    /// Acts on what is meant for us.
+    fn read(&mut self, at: Situation, link: Link, packet: Packet<'_>) -> Vec<Effect> {
+        if packet.source == self.name {
+            return Vec::new();
+        }
+        self.outbox.wake(at.now, packet.source);
+        if let (Link::Radio(radio), Some(query)) = (link, Query::parse(packet.first_line())) {
+            self.queries.hear_general(at, radio, query);
+        }
+        let message = Message::parse(packet.first_line()).ok();
+        let Some(message) =
+            message.filter(|message| message.addressee.parse() == Ok(self.voice.callsign))
+        else {
+            return Vec::new();
+        };
+        let mut effects = self.outbox.hear(packet.source, message);
+        let Content::Text(text) = message.content else { return effects };
+        if message.id.is_some() {
+            let ack = Message { addressee: packet.source, content: Content::Ack, id: message.id };
+            effects.extend(self.voice.say(at, link, Purpose::Message, ack.encode()));
+        }
+        if self.inbox.is_new(at.now, packet.source, message) {
+            effects
+                .extend([MessageRecord::received(packet.source, message, text), Effect::Remember]);
+            effects.extend(self.answer(at, link, packet, text));
+        }
+        effects
+    }
+
+    pub(super) fn send(
+        &mut self,
+        now: Moment,
+        asker: Asker,
+        to: Addressee,
+        text: MessageText,
+        hold: bool,
+    ) -> Vec<Effect> {
+        let refusal = if self.radio.is_none() && self.igate.is_none() {
+            "nothing can send it; give a radio an output and a ptt, or add [igate]"
+        } else if to.0 == self.name {
+            "that is this station; name another"
+        } else {
+            let is_held =
+                hold && !self.neighbours.was_heard(now, &to.0, Duration::from_mins(5), u8::MAX);
+            return self.outbox.add(now, asker, to, text, hold, is_held);
+        };
+        vec![Action::Answer(asker, Answer::Failed(refusal.into())).into()]
+    }
+
+    /// Whatever we send, by any route, is not to be repeated when it comes back.
+    pub(super) fn note_sent(&mut self, now: Moment, radio: RadioId, frame: &[u8]) {
+        if let Some((digipeater, frame)) =
+            self.digipeater.as_mut().zip(Frame::from_bytes(frame).ok())
+        {
+            digipeater.note_sent(now, radio, &frame);
+        }
+    }
+
+    pub(super) fn deadline(&self) -> Option<Moment> {
+        let repeat = self.digipeater.as_ref().and_then(Digipeater::deadline);
+        [repeat, self.outbox.deadline(), self.queries.deadline(), self.announcer.deadline()]
+            .into_iter()
+            .flatten()
+            .min()
+    }
+
+    pub(super) fn poll(&mut self, at: Situation) -> Vec<Effect> {
+        let mut effects =
+            self.digipeater.as_mut().map(|digipeater| digipeater.poll(at.now)).unwrap_or_default();
+        let links = [self.radio.map(Link::Radio), at.is_online.then_some(Link::Internet)];
+        let say = |info: Vec<u8>| {
+            links
+                .iter()
+                .flatten()
+                .filter_map(|&link| self.voice.say(at, link, Purpose::Message, info.clone()))
+                .collect()
+        };
+        effects.extend(self.outbox.poll(at.now, say));
+        effects.extend(self.answer_general(at));
+        effects.extend(self.announcer.poll(at, self.voice.callsign));
+        effects
+    }
+
+    pub(super) fn lengthen_restart(&mut self, extra: Duration) {
+        self.announcer.lengthen_restart(extra);
+    }
+
+    pub(super) fn write_to(&self, memory: &mut Memory, now: Moment) {
+        self.inbox.write_to(memory, now);
+        self.outbox.write_to(memory, now);
+        self.announcer.write_to(memory, now);
+    }
+
+    /// The latest first.
+    pub(super) fn heard(&self, now: Moment) -> Vec<NeighbourJson> {
+        self.neighbours.list(now)
+    }
+
+    pub(super) fn pending(&self) -> Vec<PendingJson> {
+        self.outbox.list()
+    }
+}

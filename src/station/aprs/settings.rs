@@ -1,0 +1,198 @@
+//! `[digipeater]`, `[igate]`, `[messages]`, `[[object]]` and `[[bulletin]]`.
+
+use std::str::FromStr;
+
+use serde::{Deserialize, Deserializer, de};
+
+use crate::station::{BeaconSettings, RadioId};
+use crate::wire::aprs::{Comment, MessageText, Path, Symbol};
+use crate::wire::aprs_is;
+use crate::wire::ax25::Address;
+use crate::wire::endpoint::Endpoint;
+use crate::wire::setting::{OneOrMany, Secret, Within, from_text, text_or_number};
+
+/// All of them, with their radios found.
+#[derive(Clone, Debug)]
+pub(crate) struct AprsSettings {
+    /// For messages.
+    pub(crate) radio: Option<RadioId>,
+    pub(crate) path: Path,
+    /// Whether a message can reach us, and be acknowledged.
+    pub(crate) takes_messages: bool,
+    /// What goes straight to APRS-IS.
+    pub(crate) internet_beacon: Option<BeaconSettings>,
+    /// With the radio that each route hears on, and the one that it repeats on.
+    pub(crate) digipeater: Option<(Vec<[RadioId; 2]>, DigipeaterSettings)>,
+    pub(crate) igate: Option<(Option<RadioId>, IgateSettings)>,
+    pub(crate) objects: Vec<ObjectSettings>,
+    pub(crate) bulletins: Vec<BulletinSettings>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Method {
+    /// WIDE1 and WIDE2.
+    #[default]
+    Wide,
+    /// WIDE1-1 alone.
+    FillIn,
+    NoSourceRoute,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct DigipeaterSettings {
+    pub(super) method: Method,
+    /// A name that ends in a digit from 1 to 7 answers as WIDEn-N does.
+    pub(super) aliases: OneOrMany<Address>,
+    pub(super) ok: OneOrMany<Address>,
+    pub(super) max_hops: Option<Within<1, 8>>,
+    pub(super) delay_s: Option<Within<0, 15>>,
+    pub(super) duplicate_s: Option<Within<20, 600>>,
+    pub(crate) radio: Option<String>,
+    pub(crate) routes: OneOrMany<Route>,
+}
+
+impl DigipeaterSettings {
+    /// A key that its method has no use for.
+    pub(crate) fn idle_key(&self) -> Option<&'static str> {
+        match self.method {
+            Method::NoSourceRoute => (!self.aliases.0.is_empty()).then_some("aliases"),
+            _ => (!self.ok.0.is_empty()).then_some("ok"),
+        }
+    }
+}
+
+/// The names of the radio that hears and of the one that repeats.
+#[derive(Clone, Debug)]
+pub(crate) struct Route(pub(crate) [String; 2]);
+
+impl FromStr for Route {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let (from, to) = text
+            .split_once('>')
+            .ok_or("write FROM>TO with two radios' names, such as \"main>uhf\"")?;
+        Ok(Self([from, to].map(|name| name.trim().into())))
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct IgateSettings {
+    pub(crate) server: Server,
+    pub(crate) passcode: Passcode,
+    pub(crate) filter: Option<Filter>,
+    /// With none, every radio is gated, and messages go out on the main one.
+    pub(crate) radio: Option<String>,
+    #[serde(default)]
+    pub(crate) to_radio: bool,
+    #[serde(default)]
+    pub(super) path: Path,
+    #[serde(default)]
+    pub(crate) beacon: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Server(pub(crate) Endpoint);
+
+impl FromStr for Server {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        Endpoint::parse(text, aprs_is::PORT)
+            .map(Self)
+            .ok_or("write HOST or HOST:PORT, such as rotate.aprs2.net")
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Passcode(pub(crate) Secret);
+
+impl Passcode {
+    pub(crate) fn is_receive_only(&self) -> bool {
+        self.0.reveal() == "-1"
+    }
+}
+
+impl<'de> Deserialize<'de> for Passcode {
+    fn deserialize<D: Deserializer<'de>>(value: D) -> Result<Self, D::Error> {
+        match text_or_number(value).trim().parse() {
+            Ok(code @ -1..=i16::MAX) => Ok(Self(Secret::new(code.to_string()))),
+            _ => Err(de::Error::custom(
+                "write your callsign's APRS-IS passcode, or -1 to send nothing",
+            )),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Filter(pub(crate) String);
+
+impl FromStr for Filter {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let fits = text.len() <= 400 && !text.contains(char::is_control);
+        fits.then(|| Self(text.into()))
+            .ok_or("write one line of up to 400 characters, such as \"m/50\"")
+    }
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct MessageSettings {
+    pub(crate) radio: Option<String>,
+    pub(crate) path: Option<Path>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct ObjectSettings {
+    pub(crate) name: ObjectName,
+    pub(crate) lat: f64,
+    pub(crate) lon: f64,
+    pub(super) symbol: Symbol,
+    pub(super) comment: Option<Comment>,
+    pub(super) path: Option<Path>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct ObjectName(pub(super) String);
+
+impl FromStr for ObjectName {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let fits =
+            (1..=9).contains(&text.len()) && text.bytes().all(|byte| (b' '..=b'~').contains(&byte));
+        fits.then(|| Self(text.into())).ok_or("write 1 to 9 plain ASCII characters")
+    }
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct BulletinSettings {
+    pub(crate) id: BulletinId,
+    pub(super) text: MessageText,
+    pub(super) path: Option<Path>,
+}
+
+/// What follows `BLN`: a digit, or a letter for an announcement, and perhaps a group's name.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct BulletinId(pub(super) String);
+
+impl<'de> Deserialize<'de> for BulletinId {
+    fn deserialize<D: Deserializer<'de>>(value: D) -> Result<Self, D::Error> {
+        let text = text_or_number(value).trim().to_ascii_uppercase();
+        let id = text.strip_prefix("BLN").unwrap_or(&text);
+        let fits =
+            (1..=6).contains(&id.len()) && id.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        fits.then(|| Self(id.into())).ok_or_else(|| {
+            de::Error::custom("write a digit or a letter, and perhaps a group of up to 5 more")
+        })
+    }
+}
+
+from_text!(Server, Filter, ObjectName);

@@ -1,0 +1,146 @@
+//! Takes our beacon to the radio and to APRS-IS. Each keeps its own pace, so neither waits for
+//! the other to work.
+
+use serde::Serialize;
+
+use super::beacon::{Beacon, Demand, SHELF_LIFE, Step};
+use super::{
+    Action, Answer, Asker, Memory, Purpose, RadioId, Recalled, Request, Settings, Station,
+    Transmitted,
+};
+use crate::geo::Moment;
+
+pub(super) struct Beacons {
+    radio: Option<(RadioId, Beacon)>,
+    internet: Option<Beacon>,
+    /// Those who wait to hear that it has gone.
+    askers: Vec<Asker>,
+}
+
+#[derive(Debug, Serialize)]
+pub(super) struct ForecastJson {
+    in_s: u64,
+    path: String,
+}
+
+impl Beacons {
+    pub(super) fn new(settings: &Settings, recalled: &Recalled, seed: u64) -> Self {
+        let new = |beacon| Beacon::new(settings, beacon, recalled, seed);
+        Self {
+            radio: settings.beacon.as_ref().map(|(radio, beacon)| (*radio, new(beacon))),
+            internet: settings
+                .aprs
+                .internet_beacon
+                .as_ref()
+                .map(|beacon| new(beacon).without_path()),
+            askers: Vec::new(),
+        }
+    }
+
+    pub(super) fn each(&mut self) -> impl Iterator<Item = &mut Beacon> {
+        self.radio.iter_mut().map(|(_, beacon)| beacon).chain(&mut self.internet)
+    }
+
+    /// The radio's, if there is one.
+    fn chief(&self) -> Option<&Beacon> {
+        self.radio.as_ref().map(|(_, beacon)| beacon).or(self.internet.as_ref())
+    }
+
+    pub(super) fn is_high(&self) -> bool {
+        self.chief().is_some_and(Beacon::is_high)
+    }
+
+    pub(super) fn write_to(&self, memory: &mut Memory, now: Moment) {
+        self.chief().into_iter().for_each(|beacon| beacon.write_to(memory, now));
+    }
+}
+
+impl Station {
+    pub(super) fn beacon_deadline(&self) -> Option<Moment> {
+        let radio = self.beacons.radio.iter().filter(|(radio, _)| self.can_send(*radio));
+        let internet = self.beacons.internet.iter().filter(|_| self.is_online());
+        radio
+            .map(|(_, beacon)| beacon)
+            .chain(internet)
+            .filter_map(|beacon| beacon.deadline(&self.tracker))
+            .min()
+    }
+
+    pub(super) fn next_beacon(&self, now: Moment) -> Option<ForecastJson> {
+        let (due, path) = self.beacons.chief()?.forecast(now, &self.tracker);
+        Some(ForecastJson { in_s: due.since(now).as_secs(), path: path.to_string() })
+    }
+
+    /// The operator wants one now.
+    pub(super) fn demand_beacon(&mut self, asker: Asker) -> Result<(), &'static str> {
+        match &self.beacons {
+            Beacons { radio: Some((radio, _)), .. } if !self.can_send(*radio) => {
+                return Err("the radio does not work; `aloft status` says why");
+            }
+            Beacons { radio: None, internet: Some(_), .. } if !self.is_online() => {
+                return Err("APRS-IS cannot be reached; `aloft status` says why");
+            }
+            Beacons { radio: None, internet: None, .. } => {
+                return Err(
+                    "this station sends no beacon; it needs [beacon], and a radio with an output and a ptt",
+                );
+            }
+            _ => self.beacons.askers.push(asker),
+        }
+        self.beacons.each().for_each(|beacon| beacon.demand(Demand::Operator));
+        Ok(())
+    }
+
+    pub(super) fn advance_beacons(&mut self, now: Moment) {
+        let serial = self.memory_serial + 1;
+        if let Some((radio, beacon)) = &mut self.beacons.radio
+            && let gate = &mut self.gates[radio.0]
+            && gate.is_ready()
+            && let Some(step) = beacon.poll(now, &self.tracker, serial)
+        {
+            if let Step::Send(purpose, frame) = step {
+                gate.submit(now, Request::new(purpose, &frame, now + SHELF_LIFE));
+            }
+            self.remember(now);
+        }
+        if self.is_online()
+            && let Some(beacon) = &mut self.beacons.internet
+            && let Some(step) = beacon.poll(now, &self.tracker, self.memory_serial + 1)
+        {
+            if let Step::Send(purpose, frame) = step {
+                beacon.settle(now, Some(now));
+                let sent = self.post(now, purpose, &frame).filter(|_| self.beacons.radio.is_none());
+                sent.into_iter().for_each(|sent| self.answer_askers(Ok(sent)));
+            }
+            self.remember(now);
+        }
+    }
+
+    /// A frame has left its gate, and reached the air at `keyed_at` if it did at all.
+    pub(super) fn settle_beacon(
+        &mut self,
+        now: Moment,
+        purpose: Purpose,
+        keyed_at: Option<Moment>,
+        result: Result<Transmitted, String>,
+    ) {
+        if let Some((_, beacon)) = self.beacons.radio.as_mut().filter(|_| purpose.is_beacon()) {
+            beacon.settle(now, keyed_at);
+            self.remember(now);
+            self.answer_askers(result);
+        }
+    }
+
+    fn answer_askers(&mut self, result: Result<Transmitted, String>) {
+        let answer = match result.map(|sent| sent.packet.line) {
+            Ok(line) if self.tracker.is_current() => Answer::Done(line),
+            Ok(line) => Answer::Failed(format!(
+                "there is no fix; give the receiver a view of the sky. What went was {line}"
+            )),
+            Err(failure) => Answer::Failed(failure),
+        };
+        self.actions.extend(
+            self.beacons.askers.drain(..).map(|asker| Action::Answer(asker, answer.clone())),
+        );
+    }
+}

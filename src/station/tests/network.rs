@@ -1,0 +1,296 @@
+//! Messages, queries, the IGate and announcements.
+
+use super::*;
+use crate::modem::{Heard, Repair};
+
+const SITE: &str = "[position]\nlat = 49.0\nlon = -72.0\n";
+const IGATE: &str = "[igate]\nserver = '127.0.0.1'\npasscode = 13023\n";
+
+impl Bench {
+    fn send(&mut self, to: &str, text: &str, hold: bool) {
+        let command = Command::Send { to: to.parse().unwrap(), text: text.parse().unwrap(), hold };
+        self.handle(Input::Command(Asker(0), command));
+    }
+
+    fn online(role: &str, rest: &str) -> Self {
+        let mut bench = Self::new(role, rest);
+        bench.handle(Input::Health(Part::Igate, Ok(())));
+        bench
+    }
+
+    /// The times of the packets that hold `text`.
+    fn times(&self, text: &str) -> Vec<u64> {
+        self.sent
+            .iter()
+            .filter(|(_, sent)| sent.contains(text))
+            .map(|(time, _)| *time as u64)
+            .collect()
+    }
+
+    fn states(&self) -> Vec<&str> {
+        let state = |action: &Action| match action {
+            Action::Record(Record { body: Body::Message(message), .. }) => Some(message.state),
+            _ => None,
+        };
+        self.others.iter().filter_map(state).collect()
+    }
+
+    fn last_answer(&self) -> Option<&Answer> {
+        self.others.iter().rev().find_map(|action| {
+            if let Action::Answer(_, answer) = action { Some(answer) } else { None }
+        })
+    }
+
+    fn uplinked(&self) -> usize {
+        self.others.iter().filter(|action| matches!(action, Action::Uplink(_))).count()
+    }
+
+    fn last_id(&self) -> String {
+        self.last().split_once('{').unwrap().1[..2].into()
+    }
+}
+
+#[test]
+fn a_message_is_retried_ever_more_slowly_and_then_fails() {
+    let mut bench = Bench::new("ground", "");
+    bench.send("W1AW", "Hello", false);
+    bench.overhear("K1ABC>APRS::N0CALL   :ack00");
+    bench.wait(3600);
+    assert_eq!(bench.times(":W1AW     :Hello{"), [0, 35, 95, 215, 455]);
+    assert_eq!(bench.states(), ["queued", "failed"]);
+    assert!(matches!(bench.last_answer(), Some(Answer::Failed(why)) if why.contains("5 tries")));
+}
+
+#[test]
+fn only_its_addressee_ends_a_message_by_ack_reject_or_reply_ack() {
+    for (reply, state) in [
+        ("ack#", "acknowledged"),
+        ("ack#}", "acknowledged"),
+        ("rej#", "rejected"),
+        ("Hi{7}#", "acknowledged"),
+    ] {
+        let mut bench = Bench::new("ground", "");
+        bench.send("W1AW", "Hello", false);
+        bench.wait(5);
+        let reply = reply.replace('#', &bench.last_id());
+        bench.overhear(&format!("W1AW-1>APRS::N0CALL   :{reply}"));
+        assert!(!bench.states().contains(&state));
+        bench.overhear(&format!("W1AW>APRS::N0CALL   :{reply}"));
+        bench.wait(3600);
+        assert!(bench.states().contains(&state) && bench.times("Hello").len() == 1, "{reply}");
+    }
+}
+
+#[test]
+fn every_copy_is_acknowledged_and_one_is_acted_on_even_across_a_restart() {
+    let mut bench = Bench::new("ground", "");
+    for line in [
+        "W1AW>APRS::N0CALL   :Hi{AB}",
+        "K1GW>APRS:}W1AW>APRS,TCPIP,K1GW*::N0CALL   :Hi{AB}ZZ",
+        "W1AW>APRS::N0CALL-1 :Hi{AC",
+    ] {
+        bench.overhear(line);
+        bench.wait(40);
+    }
+    assert_eq!(
+        (bench.times("ackAB}"), bench.times("ack").len(), bench.states()),
+        (vec![0, 40], 2, vec!["received"])
+    );
+    bench.send("W1AW", "Hello", false);
+    bench.wait(5);
+    assert!(bench.last().ends_with("}AB"), "{}", bench.last());
+
+    let mut after = Bench::restarted("ground", "", bench.recalled(), 0);
+    after.overhear("W1AW>APRS::N0CALL   :Hi{AB}");
+    after.wait(3600);
+    assert_eq!((after.times("ackAB"), after.states()), (vec![0], vec!["failed"]));
+    assert_eq!(after.times(&format!("Hello{{{}", bench.last_id())), [35, 95, 215, 455]);
+}
+
+#[test]
+fn a_held_message_waits_until_its_addressee_is_heard() {
+    let mut bench = Bench::new("ground", "");
+    bench.send("W1AW", "Hello", true);
+    bench.wait(3600);
+    bench.overhear("W1AW-1>APRS:>Another");
+    bench.wait(3600);
+    bench.overhear("W1AW>APRS:>Here");
+    bench.wait(2 * 86_400);
+    assert_eq!((bench.times("Hello")[0], bench.states()), (7205, vec!["held", "held", "failed"]));
+}
+
+#[test]
+fn message_numbers_wrap() {
+    let memory = Memory { next_message_id: Some(36 * 36 - 1), ..Memory::default() };
+    let mut bench = Bench::restarted("ground", "", Recalled { memory, ..Recalled::default() }, 0);
+    bench.send("W1AW", "One", false);
+    bench.send("W1AW", "Two", false);
+    bench.wait(10);
+    assert_eq!([bench.times("One{ZZ}"), bench.times("Two{00}")], [[0], [5]]);
+}
+
+#[test]
+fn directed_queries_are_answered() {
+    let cases = [
+        ("?APRSP", ":!4900.00N"),
+        ("?aprss", ":>Aloft"),
+        ("?APRSO", ":No objects"),
+        ("?APRSM", ":No messages"),
+        ("?APRSD", ":Directs= K1ABC"),
+        ("?APRSH K1ABC", ":K1ABC heard 1 times"),
+        ("?PING?", "::W1AW     :W1AW>APRS,HILL*:"),
+    ];
+    for (query, answer) in cases {
+        let mut bench = Bench::new("fixed", SITE);
+        bench.overhear("K1ABC>APRS:>Direct");
+        bench.wait(100);
+        bench.overhear("W1AW>APRS,HILL*::N0CALL   :?WHAT?");
+        bench.overhear(&format!("W1AW>APRS,HILL*::N0CALL   :{query}"));
+        bench.wait(10);
+        assert!(
+            bench.sent.len() == 2 && bench.last().contains(answer),
+            "{query}: {:?}",
+            bench.sent
+        );
+    }
+}
+
+#[test]
+fn a_general_query_is_answered_after_a_delay_and_once_a_net_cycle() {
+    let mut bench = Bench::new("fixed", &format!("{SITE}[beacon]\ninterval = '7 days'"));
+    for second in 0..3600 {
+        bench.wait(1);
+        bench.overhear(if second < 1000 {
+            "W1AW>APRS:?APRS? 10.0,10.0,0100"
+        } else {
+            "W1AW>APRS:?APRS?"
+        });
+    }
+    assert!((1002..1062).contains(&bench.times("!4900")[1]));
+    bench.assert_waits(0, 600.0, 1062.0);
+    assert!(bench.sent.len() >= 5);
+}
+
+#[test]
+fn a_digipeaters_own_beacons_and_objects_follow_its_column() {
+    let object = "[[object]]\nname = 'HUT'\nlat = 1\nlon = 2\nsymbol = '/;'";
+    for kind in [":!", ":;HUT      *111111z0100.00N/00200.00E;"] {
+        let mut bench = Bench::new(
+            "fixed",
+            &format!("{SITE}{}\n[digipeater]\n{object}", path("WIDE2-2,WIDE3-3")),
+        );
+        bench.wait(86_400);
+        bench.sent.retain(|(_, sent)| sent.contains(kind));
+        let two_hours = [0, 1, 2, 0, 1, 3, 0, 1, 2, 0, 1];
+        assert_eq!(bench.hops()[..25], [&[5][..], &two_hours, &[4], &two_hours, &[5]].concat());
+        bench.assert_waits(0, 600.0, 611.0);
+    }
+}
+
+#[test]
+fn bulletins_keep_the_net_cycle_across_a_restart() {
+    let config = "[[bulletin]]\nid = 1\ntext = 'Net at 8'\npath = 'WIDE2-2'";
+    let mut bench = Bench::new("ground", config);
+    bench.wait(7200);
+    assert_eq!(bench.last(), "N0CALL>APZALO,WIDE2-2::BLN1     :Net at 8");
+    bench.assert_waits(2, 1200.0, 1210.0);
+    let mut after = Bench::restarted("ground", config, bench.recalled(), 0);
+    after.wait(1300);
+    assert_eq!(after.times("BLN1"), [1200]);
+}
+
+#[test]
+fn all_that_a_high_balloon_says_goes_direct() {
+    let mut bench = Bench::new("balloon", "[beacon]\nstatus = 'Up'");
+    bench.hear(5, |_| at(20_000.0));
+    bench.overhear("W1AW>APRS::N0CALL   :Hi{1");
+    bench.send("W1AW", "Hello", false);
+    bench.hear(30, |_| at(20_000.0));
+    assert_eq!(bench.hops(), [0; 4]);
+}
+
+#[test]
+fn the_operator_gets_a_beacon_at_once_and_is_told_if_there_is_no_fix() {
+    let mut bench = Bench::new("vehicle", "");
+    for (fix, answer) in [(None, "Failed"), (at(0.0), "Done(\"N0CALL>APZALO,WIDE1-1,WIDE2-1:!")] {
+        bench.hear(10, |_| fix.clone());
+        let before = bench.sent.len();
+        bench.handle(Input::Command(Asker(0), Command::Beacon));
+        bench.hear(100, |_| fix.clone());
+        assert!(format!("{:?}", bench.last_answer().unwrap()).starts_with(answer));
+        assert_eq!(bench.sent.len(), before + 1);
+    }
+}
+
+#[test]
+fn only_messages_for_those_nearby_go_to_the_radio_and_only_if_asked() {
+    let message = "K1ABC>APRS,TCPIP*,qAC,T2::W1AW     :Hi{1";
+    let cases = [
+        (true, "W1AW>APRS:>Here", 60, message, 1),
+        (false, "W1AW>APRS:>Here", 60, message, 0),
+        (true, "W1AW>APRS:>Here", 11_000, message, 0),
+        (true, "W1AW>APRS,FAR*:>Here", 60, message, 0),
+        (true, "K1GW>APRS:}W1AW>APRS,TCPIP,K1GW*:>Gated", 60, message, 0),
+        (true, "W1AW>APRS:>Here", 60, &message.replace("qAC", "qAX"), 0),
+        (true, "W1AW>APRS:>Here", 60, "K1ABC>APRS,TCPIP*,qAC,T2:>Status", 0),
+    ];
+    for (to_radio, heard, later, line, count) in cases {
+        let mut bench = Bench::online("ground", &format!("{IGATE}to_radio = {to_radio}"));
+        bench.overhear(heard);
+        bench.wait(later);
+        (0..2).for_each(|_| bench.handle(Input::Internet(line.into())));
+        bench.wait(10);
+        assert_eq!(bench.sent.len(), count, "{heard}, then {line}");
+    }
+}
+
+#[test]
+fn the_internet_gets_six_packets_a_minute_and_twenty_in_five() {
+    let mut bench = Bench::online("ground", &format!("{IGATE}to_radio = true"));
+    bench.overhear("W1AW>APRS:>Here");
+    for number in 0..600 {
+        bench.handle(Input::Internet(format!("K1ABC>APRS,TCPIP*::W1AW     :Hi{{{number}").into()));
+        bench.wait(1);
+    }
+    let within = |seconds| bench.times("Hi").iter().filter(|time| **time < seconds).count();
+    assert_eq!([60, 300, 600].map(within), [6, 20, 40]);
+}
+
+#[test]
+fn a_frame_mended_by_guessing_bits_is_neither_repeated_nor_gated() {
+    for (repair, count) in [(Repair::Bits, 0), (Repair::None, 1)] {
+        let mut bench = Bench::online("ground", &format!("[digipeater]\n{IGATE}"));
+        let frame = "W1AW>APRS,WIDE2-1:>Hi".parse::<crate::wire::ax25::Frame>().unwrap().to_bytes();
+        bench.handle(Input::Heard(
+            MAIN,
+            Heard { frame, end: Duration::ZERO, level_dbfs: -6.0, quality: 0.5, repair },
+        ));
+        bench.wait(5);
+        assert_eq!([bench.heard.len(), bench.sent.len(), bench.uplinked()], [1, count, count]);
+    }
+}
+
+#[test]
+fn a_route_repeats_from_one_radio_to_another() {
+    let radios = "[radio.main]\n[radio.uhf]\noutput = 'null'\nptt = 'vox'\n";
+    let mut bench = Bench::new("ground", &format!("{radios}[digipeater]\nroutes = 'main>uhf'"));
+    bench.wait(1);
+    bench.handle(Input::Health(Part::Radio(RadioId(1)), Ok(())));
+    let frame = "W1AW>APRS,WIDE2-1:>Hi".parse::<crate::wire::ax25::Frame>().unwrap().to_bytes();
+    let heard =
+        Heard { frame, end: Duration::ZERO, level_dbfs: -6.0, quality: 1.0, repair: Repair::None };
+    for (radio, expected) in [(RadioId(1), None), (MAIN, Some(RadioId(1)))] {
+        let actions = bench.station.handle(bench.now, Input::Heard(radio, heard.clone()));
+        let sent_on = actions.iter().find_map(|action| {
+            if let Action::Transmit(radio, _) = action { Some(*radio) } else { None }
+        });
+        assert_eq!(sent_on, expected);
+    }
+}
+
+#[test]
+fn the_table_of_stations_heard_is_bounded() {
+    let mut bench = Bench::new("ground", "");
+    (0..2000).for_each(|number| bench.overhear(&format!("W{number}>APRS:>Hi")));
+    assert_eq!(bench.station.citizen.heard(bench.now).len(), 500);
+}

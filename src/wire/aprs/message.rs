@@ -1,0 +1,138 @@
+//! Messages, their acknowledgements, and bulletins.
+
+use std::str::FromStr;
+
+use super::{Error, packet};
+use crate::wire::setting::from_text;
+
+const ADDRESSEE_LEN: usize = 9;
+pub(crate) const MAX_TEXT_LEN: usize = 67;
+pub(super) const MAX_STATUS_LEN: usize = 62;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Message<'a> {
+    pub(crate) addressee: &'a str,
+    pub(crate) content: Content<'a>,
+    /// As it must be sent back: with a reply-ack, `MM}AA`.
+    pub(crate) id: Option<&'a str>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Content<'a> {
+    Text(&'a [u8]),
+    Ack,
+    Reject,
+}
+
+/// One to five letters and digits, and perhaps a `}` and up to five more.
+fn id(bytes: &[u8]) -> Option<&str> {
+    let text = str::from_utf8(bytes.trim_ascii_end()).ok()?;
+    let (own, owed) = text.split_once('}').unwrap_or((text, ""));
+    let fits =
+        |part: &str| part.len() <= 5 && part.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    (!own.is_empty() && fits(own) && fits(owed)).then_some(text)
+}
+
+impl<'a> Message<'a> {
+    pub(crate) fn parse(info: &'a [u8]) -> Result<Self, Error> {
+        let Some(([b':', addressee @ .., b':'], body)) =
+            info.split_first_chunk::<{ ADDRESSEE_LEN + 2 }>()
+        else {
+            return Err(Error::Field("a message's addressee must be padded to 9 characters"));
+        };
+        let addressee = str::from_utf8(addressee.trim_ascii()).ok().filter(|name| {
+            !name.is_empty() && name.bytes().all(|byte| (b' '..=b'~').contains(&byte))
+        });
+        let addressee = addressee.ok_or(Error::Address("addressee"))?;
+        let answer = |word: &[u8], content| Some((content, Some(id(body.strip_prefix(word)?)?)));
+        let numbered = || {
+            let (text, rest) = body.split_at(body.iter().rposition(|&byte| byte == b'{')?);
+            Some((Content::Text(text), Some(id(&rest[1..])?)))
+        };
+        let found = answer(b"ack", Content::Ack)
+            .or_else(|| answer(b"rej", Content::Reject))
+            .or_else(numbered);
+        let (content, id) = found.unwrap_or((Content::Text(body.trim_ascii_end()), None));
+        Ok(Self { addressee, content, id })
+    }
+
+    /// Its own number.
+    pub(crate) fn number(self) -> Option<&'a str> {
+        self.id?.split('}').next()
+    }
+
+    /// What a reply-ack acknowledges, which is empty if the sender only shows that it knows how.
+    pub(crate) fn reply_ack(self) -> Option<&'a str> {
+        Some(self.id?.split_once('}')?.1)
+    }
+
+    pub(crate) fn is_bulletin(self) -> bool {
+        ["BLN", "NWS"].iter().any(|prefix| self.addressee.starts_with(prefix))
+    }
+
+    pub(crate) fn encode(self) -> Vec<u8> {
+        let (text, mark): (&[u8], _) = match self.content {
+            Content::Text(text) => (text, if self.id.is_some() { "{" } else { "" }),
+            Content::Ack => (b"ack", ""),
+            Content::Reject => (b"rej", ""),
+        };
+        [
+            format!(":{:ADDRESSEE_LEN$}:", self.addressee).as_bytes(),
+            text,
+            mark.as_bytes(),
+            self.id.unwrap_or_default().as_bytes(),
+        ]
+        .concat()
+    }
+}
+
+/// Whom a message is for: a callsign, or a service such as `WXBOT`.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+pub(crate) struct Addressee(pub(crate) String);
+
+impl FromStr for Addressee {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let name = text.trim().to_ascii_uppercase();
+        let name = name.strip_suffix("-0").unwrap_or(&name);
+        packet::is_address(name)
+            .then(|| Self(name.into()))
+            .ok_or("write up to 9 letters, digits and hyphens, such as N0CALL-7")
+    }
+}
+
+/// What a message or a bulletin may say.
+#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
+pub(crate) struct MessageText(pub(crate) String);
+
+impl FromStr for MessageText {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        checked(text, MAX_TEXT_LEN).map(Self)
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct StatusText(pub(crate) String);
+
+impl FromStr for StatusText {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        checked(text, MAX_STATUS_LEN).map(Self)
+    }
+}
+
+fn checked(text: &str, max_len: usize) -> Result<String, String> {
+    if !(1..=max_len).contains(&text.len()) {
+        Err(format!("it has {} bytes; write 1 to {max_len}", text.len()))
+    } else if text.contains(|letter: char| letter.is_control() || "{|~".contains(letter)) {
+        Err("APRS reserves {, |, ~ and control characters; take them out".into())
+    } else {
+        Ok(text.into())
+    }
+}
+
+from_text!(Addressee, MessageText, StatusText);

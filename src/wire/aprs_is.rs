@@ -1,0 +1,35 @@
+//! The lines of APRS-IS.
+
+use super::aprs::Packet;
+use super::ax25::{Address, Frame};
+
+pub(crate) const PORT: u16 = 14_580;
+/// With its CR LF.
+pub(crate) const MAX_LINE_LEN: usize = 512;
+pub(crate) const KEEP_ALIVE: &[u8] = b"# keepalive\r\n";
+
+pub(crate) fn login(callsign: Address, passcode: &str, filter: Option<&str>) -> String {
+    let filter = filter.map(|filter| format!(" filter {filter}")).unwrap_or_default();
+    format!("user {callsign} pass {passcode} vers Aloft {}{filter}\r\n", env!("CARGO_PKG_VERSION"))
+}
+
+/// For the server's answer to a login: whether it will take our packets.
+pub(crate) fn is_verified(line: &[u8]) -> Option<bool> {
+    let mut words = line.strip_prefix(b"# logresp ")?.split(|&byte| byte == b' ');
+    Some(words.nth(1)?.starts_with(b"verified"))
+}
+
+/// One of our own frames, which needs no path here.
+pub(crate) fn own_line(frame: &Frame) -> Option<Vec<u8>> {
+    line(Packet { path: "", ..Packet::parse(&frame.to_text()).ok()? }, "TCPIP*")
+}
+
+/// `packet` with more of a path. Only its first line goes, so it can never make a second.
+pub(crate) fn line(packet: Packet<'_>, more_path: &str) -> Option<Vec<u8>> {
+    let (Packet { source, destination, path, .. }, info) = (packet, packet.first_line());
+    let comma = if path.is_empty() { "" } else { "," };
+    let line =
+        [format!("{source}>{destination}{comma}{path},{more_path}:").as_bytes(), info, b"\r\n"]
+            .concat();
+    (!info.is_empty() && line.len() <= MAX_LINE_LEN).then_some(line)
+}
