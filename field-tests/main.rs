@@ -12,6 +12,7 @@ mod commands;
 mod corrections;
 mod demod;
 mod dgps;
+mod flights;
 mod live;
 mod mqtt;
 mod network;

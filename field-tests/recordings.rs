@@ -57,14 +57,22 @@ fn real_flights_beacon_every_minute_and_log_every_fix() {
         let desk = Desk::new();
         desk.configure("balloon", &format!("[beacon]\nformat = '{format}'"));
         assert!(positions_sent(&desk, flight) > 100);
-        let times: Vec<_> =
-            desk.replay(flight).iter().map(|sent| sent["t"].as_f64().unwrap()).collect();
+        let all = desk.replay(flight);
+        let until_burst = all
+            .iter()
+            .take_while(|line| line["phase"] != "descent")
+            .filter(|line| line["event"] == "tx");
+        let times: Vec<_> = until_burst.map(|sent| sent["t"].as_f64().unwrap()).collect();
         assert!(
             times[0] <= 5.0 && times.windows(2).all(|t| (59.999..=70.0).contains(&(t[1] - t[0])))
         );
         let fixes = epochs(&desk, flight).into_iter().filter(|epoch| epoch["fix"] != "none");
+        let logged = desk
+            .records()
+            .into_iter()
+            .filter(|record| record["kind"] == "fix" || record["kind"] == "rejected");
         assert_eq!(
-            strings(&desk.logged("fix"), "time"),
+            strings(&logged.collect::<Vec<_>>(), "time"),
             strings(&fixes.collect::<Vec<_>>(), "time")
         );
     }

@@ -49,7 +49,9 @@ pub fn caster() {
     desk.configure("dgps", &format!("[gnss]\nsource = 'gps'\nbaud = 9600\n[ntrip]\nlisten = '127.0.0.1:{port}'\nmount = 'HILL'"));
     let station: Process = desk.station();
     station.wait_for("ntrip is ready");
-    let (_deaf, clients) = (connect(port), (0..CLIENTS).map(|_| connect(port)).collect::<Vec<_>>());
+    let (deaf, clients) = (connect(port), (0..CLIENTS).map(|_| connect(port)).collect::<Vec<_>>());
+    // Or its own kernel would take the whole stream for it.
+    rustix::net::sockopt::set_socket_recv_buffer_size(&deaf, 1).unwrap();
     let began = Instant::now();
     start.send(0..EPOCHS).unwrap();
     let whole = thread::scope(|scope| {

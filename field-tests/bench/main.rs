@@ -6,6 +6,7 @@ mod rig;
 
 mod aprs;
 mod dgps;
+mod flight;
 mod measure;
 mod modem;
 mod plot;
@@ -20,6 +21,7 @@ fn main() {
         ("accuracy", dgps::accuracy),
         ("caster", dgps::caster),
         ("aprs", aprs::decoder),
+        ("flights", flight::flights),
         ("gnss", tracker::gnss),
         ("replay", tracker::replay),
         ("live", tracker::live),

@@ -2,6 +2,7 @@
 
 pub mod aprs_is;
 pub mod direwolf;
+pub mod flights;
 pub mod mosquitto;
 pub mod nmea;
 pub mod oncore;

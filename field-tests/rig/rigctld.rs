@@ -27,7 +27,7 @@ impl Rigctld {
         format!("[radio.main]\noutput = '{output}'\nptt = 'rigctld://127.0.0.1:{}'\n", self.port)
     }
 
-    fn ask(&self, command: &str) -> String {
+    pub fn ask(&self, command: &str) -> String {
         (&self.connection).write_all(format!("{command}\n").as_bytes()).unwrap();
         BufReader::new(&self.connection).lines().next().unwrap().unwrap()
     }

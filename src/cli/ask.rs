@@ -1,4 +1,4 @@
-//! `aloft send` and `aloft beacon`, and how any command reaches the running station.
+//! `aloft send`, `beacon` and `command`, and how any command reaches the running station.
 
 use std::io::{self, ErrorKind, Write};
 use std::time::Duration;
@@ -9,6 +9,7 @@ use super::{ConfigFile, terminal};
 use crate::net::control;
 use crate::station::{Answer, Command};
 use crate::wire::aprs::{Addressee, MessageText};
+use crate::wire::order::Order;
 
 /// Longer than a beacon can wait in its gate, and then be on the air.
 pub(super) const PATIENCE: Duration = Duration::from_secs(45);
@@ -95,5 +96,27 @@ impl Send {
             None,
             !self.no_wait,
         )?)
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Remote {
+    /// The payload
+    call: Addressee,
+    /// report, rate SECONDS|auto, silence MINUTES, resume, output NAME on|off, restart, arm, disarm or fire
+    #[arg(required = true)]
+    command: Vec<String>,
+    #[command(flatten)]
+    config: ConfigFile,
+}
+
+impl Remote {
+    pub(super) fn run(self) -> Result<()> {
+        let order: Order = self
+            .command
+            .join(" ")
+            .parse()
+            .map_err(|remedy| anyhow!("that is no command; {remedy}"))?;
+        print(ask(&self.config, &Command::Order { to: self.call, order }, None, true)?)
     }
 }

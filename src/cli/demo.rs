@@ -31,7 +31,7 @@ pub(super) struct Demo {
     /// Times faster than life [default: 800 on a terminal, otherwise as fast as it can go]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     speed: Option<u32>,
-    /// Print each transmission as a line of JSON
+    /// Print each frame, phase and prediction as a line of JSON
     #[arg(long)]
     json: bool,
 }

@@ -7,6 +7,7 @@ mod check;
 mod demo;
 mod demod;
 mod export;
+mod flight;
 mod gnss;
 mod init;
 mod modulate;
@@ -41,13 +42,19 @@ enum Command {
     Beacon(ask::Beacon),
     /// Send an APRS message through the running station
     Send(ask::Send),
+    /// Give a distant payload a command, through the running station
+    #[command(name = "command")]
+    Remote(ask::Remote),
+    /// Manage a balloon's flight
+    #[command(subcommand)]
+    Flight(flight::Flight),
     /// Run the station on a recorded receiver, as fast as it can go
     Replay(replay::Replay),
     /// Fly a simulated balloon, with nothing attached
     Demo(demo::Demo),
     /// Send test tones, and show the level of what is heard
     Calibrate(calibrate::Calibrate),
-    /// Release every PTT line
+    /// Release every PTT and cut-down line
     Unkey(unkey::Unkey),
     /// Print a log
     Export(export::Export),
@@ -86,6 +93,8 @@ pub fn main() -> ExitCode {
         Command::Status(command) => command.run(),
         Command::Beacon(command) => command.run(),
         Command::Send(command) => command.run(),
+        Command::Remote(command) => command.run(),
+        Command::Flight(command) => command.run(),
         Command::Replay(command) => command.run(),
         Command::Demo(command) => command.run(),
         Command::Calibrate(command) => command.run(),

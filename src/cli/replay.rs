@@ -1,5 +1,6 @@
 //! `aloft replay`
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::PathBuf;
 
@@ -9,7 +10,7 @@ use serde::Serialize;
 
 use super::ConfigFile;
 use super::terminal::{self, CaptureFile};
-use crate::station::{Body, Level, Received, Reception, Transmitted};
+use crate::station::{Body, Event, Level, Received, Reception, Transmitted};
 use crate::supervisor::replay::{self, Happening};
 
 #[derive(clap::Args)]
@@ -24,7 +25,7 @@ pub(super) struct Replay {
     /// What the radio `main` hears from the start: a WAV or FLAC file
     #[arg(long, value_name = "WAV")]
     audio: Option<PathBuf>,
-    /// Print each frame sent or heard as a line of JSON
+    /// Print each frame, phase and prediction as a line of JSON
     #[arg(long)]
     json: bool,
 }
@@ -60,11 +61,15 @@ impl Replay {
 }
 
 #[derive(Serialize)]
-struct JsonLine<'a> {
+struct JsonLine<'a, T> {
     t: f64,
-    event: &'static str,
-    radio: &'a str,
-    packet: &'a str,
+    event: &'a str,
+    #[serde(flatten)]
+    fields: T,
+}
+
+fn json_line(t: f64, event: &str, fields: impl Serialize) -> io::Result<()> {
+    terminal::json_line(&mut io::stdout(), &JsonLine { t: (t * 1e3).round() / 1e3, event, fields })
 }
 
 /// Prints frames as results, and warnings beside them.
@@ -94,8 +99,21 @@ impl Narrator {
             | Body::Rx(Received { radio, reception: Reception { packet, .. }, .. })
                 if self.json =>
             {
-                let (t, packet) = ((t * 1e3).round() / 1e3, &packet.line);
-                terminal::json_line(&mut output, &JsonLine { t, event: body.kind(), radio, packet })
+                json_line(
+                    *t,
+                    body.kind(),
+                    BTreeMap::from([("radio", radio), ("packet", &packet.line)]),
+                )
+            }
+            Body::Phase(_) | Body::Prediction(_) if self.json => json_line(*t, body.kind(), body),
+            Body::Phase(change) => {
+                writeln!(output, "{}  {}: {}", elapsed(*t), change.phase, change.reason)
+            }
+            Body::Event(Event { event: name @ ("cutdown" | "zone"), message, .. }) => {
+                match self.json {
+                    true => json_line(*t, name, BTreeMap::from([("message", message)])),
+                    false => writeln!(output, "{}  {message}", elapsed(*t)),
+                }
             }
             Body::Tx(sent) => writeln!(output, "{}  {}", elapsed(*t), sent.packet.line),
             Body::Rx(heard) => {

@@ -1,9 +1,12 @@
 //! `aloft run`
 
-use anyhow::Result;
+use std::os::unix::process::CommandExt;
+use std::{env, process};
+
+use anyhow::{Result, bail};
 
 use super::ConfigFile;
-use crate::supervisor::live;
+use crate::supervisor::live::{self, Ending};
 
 #[derive(clap::Args)]
 pub(super) struct Run {
@@ -13,6 +16,12 @@ pub(super) struct Run {
 
 impl Run {
     pub(super) fn run(self) -> Result<()> {
-        Ok(live::run(&self.config.load()?, &self.config.path)?)
+        if live::run(&self.config.load()?, &self.config.path)? == Ending::Restart {
+            let mut words = env::args_os();
+            // By its first name, since an upgrade may have replaced the file that is running.
+            let error = process::Command::new(words.next().unwrap_or_default()).args(words).exec();
+            bail!("cannot restart: {error}; start it again");
+        }
+        Ok(())
     }
 }

@@ -61,6 +61,23 @@ fn rows(status: &Value) -> Vec<(String, String)> {
         ("fix".into(), fix(&status["fix"], &status["position"])),
         ("next beacon".into(), next_beacon(&status["next_beacon"])),
     ];
+    for key in ["phase", "cutdown", "zone"] {
+        rows.extend(
+            status[key].as_str().map(|value| (key.replace("cutdown", "cut-down"), value.into())),
+        );
+    }
+    rows.extend((status["silent"] == true).then(|| ("radios".into(), "silent".into())));
+    if let landing @ Value::Object(_) = &status["prediction"] {
+        let when = if landing["descending"] == true {
+            format!("in {}", span(&landing["in_s"]))
+        } else {
+            "if it burst now".into()
+        };
+        rows.push(("landing".into(), format!("{}, {} {when}", landing["lat"], landing["lon"])));
+    }
+    for (name, value) in status["sensors"].as_object().into_iter().flatten() {
+        rows.push((name.clone(), if value.is_null() { "missing".into() } else { text(value) }));
+    }
     rows.extend(
         status["survey_percent"]
             .as_u64()

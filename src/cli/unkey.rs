@@ -20,7 +20,7 @@ impl Unkey {
         let last_used: Option<Vec<Wiring>> = LastUsed::for_config(&self.config.path).read();
         let lines = match (self.config.load(), last_used) {
             (Ok(config), last_used) => {
-                let lines = config.ptt_lines();
+                let lines = config.lines();
                 // The file may have been edited under a running station. A line that it no longer
                 // names may also be gone for good, so failing to reach one is no error.
                 let is_named = |old: &Wiring| lines.iter().any(|line| line.method == old.method);
@@ -36,7 +36,7 @@ impl Unkey {
             (Err(error), None) => return Err(error.into()),
         };
         if lines.is_empty() {
-            terminal::say("no PTT line is configured");
+            terminal::say("no PTT or cut-down line is configured");
         }
         let stuck = lines.iter().filter(|line| !release(line)).count();
         ensure!(stuck == 0, "{stuck} of {} lines could not be released", lines.len());

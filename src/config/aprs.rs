@@ -3,8 +3,8 @@
 use super::cross_check::{Conflict, check_choice, refuse};
 use super::{Config, MAIN_RADIO};
 use crate::geo::Position;
-use crate::station::RadioId;
-use crate::station::aprs::{AprsSettings, DigipeaterSettings, IgateSettings};
+use crate::station::aprs::{AprsSettings, CommandSettings, DigipeaterSettings, IgateSettings};
+use crate::station::{RadioId, Role};
 
 /// Each is a packet every net cycle.
 const MAX_ANNOUNCEMENTS: usize = 32;
@@ -24,6 +24,10 @@ impl Config {
             internet_beacon: igate.as_ref().is_some_and(|igate| igate.beacon).then_some(beacon),
             igate: igate
                 .map(|rules| (self.choose_radio(rules.radio.as_deref()).map(|(id, _)| id), rules)),
+            commands: self.commands.clone().map(|commands| CommandSettings {
+                obey: commands.obey.or(Some(self.role == Role::Balloon)),
+                ..commands
+            }),
             objects: self.objects.clone(),
             bulletins: self.bulletins.clone(),
         }

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::{Config, Radio};
 use crate::device::audio::Origin;
 use crate::device::ptt::Method;
+use crate::device::tuner::Tuner;
 use crate::modem::{Burst, UnsupportedRate};
 use crate::station::{Role, RoverSource};
 use crate::wire::kiss::MAX_PORTS;
@@ -35,6 +36,7 @@ pub(super) fn check(config: &Config) -> Result<(), Conflict> {
         check_choice(config, "dgps.radio", dgps.radio.as_deref())?;
     }
     super::aprs::check(config)?;
+    super::payload::check(config)?;
     check_kiss(config)?;
     check_base(config)?;
     check_rover(config)?;
@@ -194,8 +196,18 @@ fn check_ports(config: &Config) -> Result<(), Conflict> {
         refuse(is_taken, key, "another server listens there; choose another port")?;
     }
     let keyers = config.radios.values().filter_map(|radio| radio.ptt.as_ref()?.serial_port());
-    let taken: Vec<_> =
-        keyers.chain(config.gnss.as_ref().and_then(|gnss| gnss.serial_port())).collect();
+    let mut taken: Vec<_> =
+        keyers.chain(config.gnss.as_ref().and_then(|gnss| gnss.serial_port())).cloned().collect();
+    for (name, radio) in &config.radios {
+        let Some(Tuner::Module(port)) = radio.tuner() else { continue };
+        let is_taken = taken.iter().any(|other| same_file(other, &port));
+        refuse(
+            is_taken,
+            &format!("radio.{name}.tuner"),
+            "something else has this port; name another",
+        )?;
+        taken.push(port);
+    }
     for (key, outlet) in ["dgps.port", "rover.port"].into_iter().zip(config.outlets()) {
         let is_taken =
             outlet.is_some_and(|outlet| taken.iter().any(|port| same_file(port, &outlet.path)));

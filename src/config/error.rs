@@ -155,6 +155,9 @@ fn reword(key: &str, message: &str) -> (String, String) {
                 "a sequence" if !key.contains('.') => {
                     format!("there may be several; head each with [[{key}]]")
                 }
+                "struct Output" => {
+                    "put an output's keys under its name, such as [output.heater]".into()
+                }
                 table if table.starts_with("struct") || table == "a map" => {
                     format!("this is a section; write [{key}] with its keys below")
                 }

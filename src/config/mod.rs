@@ -3,6 +3,7 @@
 mod aprs;
 mod cross_check;
 mod error;
+mod payload;
 mod radio;
 #[cfg(test)]
 mod tests;
@@ -16,6 +17,7 @@ use serde::Deserialize;
 
 pub(crate) use self::error::Error;
 use self::error::Source;
+use self::payload::{Cutdown, Output, Privacy, ZoneFile};
 pub(crate) use self::radio::Radio;
 use crate::device::outlet::Outlet;
 use crate::device::ptt::Wiring;
@@ -25,10 +27,13 @@ use crate::net::kiss::KissSettings;
 use crate::net::mqtt::MqttSettings;
 use crate::net::ntrip::CasterSettings;
 use crate::station::aprs::{
-    BulletinSettings, DigipeaterSettings, IgateSettings, MessageSettings, ObjectSettings,
+    BulletinSettings, CommandSettings, DigipeaterSettings, IgateSettings, MessageSettings,
+    ObjectSettings,
 };
 use crate::station::dgps::{DgpsSettings, RoverSettings};
+use crate::station::flight::FlightSettings;
 use crate::station::receiver::Feeder;
+use crate::station::telemetry::{SensorSettings, TelemetrySettings};
 use crate::station::{self, BeaconSettings, RadioId, Role, Site};
 use crate::store::LogSettings;
 use crate::wire::ax25::Address;
@@ -38,7 +43,7 @@ use crate::wire::text;
 
 pub(crate) const DEFAULT_PATH: &str = "/etc/aloft/aloft.toml";
 const MAIN_RADIO: &str = "main";
-const MAX_LEN: u64 = 1 << 20;
+const MAX_MB: u64 = 1;
 /// What examples use in place of a real callsign.
 const PLACEHOLDER_CALLS: [&str; 3] = ["N0CALL", "NOCALL", "MYCALL"];
 
@@ -68,29 +73,45 @@ pub(crate) struct Config {
     objects: Vec<ObjectSettings>,
     #[serde(default, rename = "bulletin")]
     bulletins: Vec<BulletinSettings>,
+    #[serde(default)]
+    flight: FlightSettings,
+    pub(crate) cutdown: Option<Cutdown>,
+    #[serde(default, rename = "output")]
+    outputs: BTreeMap<String, Output>,
+    pub(crate) commands: Option<CommandSettings>,
+    #[serde(default, rename = "sensor")]
+    pub(crate) sensors: Vec<SensorSettings>,
+    pub(crate) telemetry: Option<TelemetrySettings>,
+    zones: Option<ZoneFile>,
+    #[serde(default)]
+    privacy: Vec<Privacy>,
 }
 
 impl Config {
     /// `-` is standard input. Relative paths in a file start from its own folder.
     pub(crate) fn load(path: &Path) -> Result<Self, Error> {
-        let text = read(path).map_err(|error| Error::unreadable(path, &error))?;
+        let text = read(path, MAX_MB).map_err(|error| Error::unreadable(path, &error))?;
         let mut config = Self::parse(path, &text)?;
         let folder = path.parent().unwrap_or(Path::new(""));
         let ca_file = config.mqtt.as_mut().and_then(|mqtt| mqtt.ca_file.as_mut());
         let capture = config.gnss.as_mut().and_then(|gnss| gnss.capture.as_mut());
         let pty = config.kiss.as_mut().and_then(|kiss| kiss.pty.as_mut());
-        for path in [ca_file, capture, pty, Some(&mut config.log.path)].into_iter().flatten() {
+        let sensors = config.sensors.iter_mut().map(|sensor| sensor.path.as_mut());
+        for path in
+            [ca_file, capture, pty, Some(&mut config.log.path)].into_iter().chain(sensors).flatten()
+        {
             *path = folder.join(&*path);
         }
         Ok(config)
     }
 
-    /// `path` is only for errors to name.
+    /// `path` is for errors to name, and for finding the maps that it names.
     pub(crate) fn parse(path: &Path, text: &str) -> Result<Self, Error> {
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
         let source = Source::parse(path, &text)?;
-        let config: Self = source.deserialize()?;
-        cross_check::check(&config)
+        let mut config: Self = source.deserialize()?;
+        payload::load_maps(&mut config, path.parent().unwrap_or(Path::new("")))
+            .and_then(|()| cross_check::check(&config))
             .map_err(|conflict| source.blame(&conflict.key, conflict.problem))?;
         Ok(config)
     }
@@ -110,6 +131,14 @@ impl Config {
 
     pub(crate) fn ptt_lines(&self) -> Vec<Wiring> {
         self.radios.values().filter_map(Radio::wiring).collect()
+    }
+
+    /// Those of PTT, and those that switch anything else.
+    pub(crate) fn lines(&self) -> Vec<Wiring> {
+        self.ptt_lines()
+            .into_iter()
+            .chain(self.switches().into_iter().map(|(_, line)| line))
+            .collect()
     }
 
     /// Every role but `ground` beacons unasked.
@@ -157,6 +186,17 @@ impl Config {
             dgps: self.dgps().map(|dgps| (sender(&dgps.radio).filter(|_| dgps.on_air), dgps)),
             rover: self.rover.clone(),
             aprs: self.aprs(),
+            flight: self.flight.clone(),
+            ground_m: self
+                .beacon()
+                .and_then(|beacon| beacon.ground_m)
+                .map(|metres| metres.0.into()),
+            cutdown: self.cutdown.as_ref().map(Cutdown::rules),
+            outputs: self.outputs.keys().cloned().collect(),
+            sensors: self.sensors.clone(),
+            telemetry: self.telemetry.clone(),
+            zones: self.zones.clone().map(|file| file.zones).unwrap_or_default(),
+            privacy: self.privacy.iter().filter_map(Privacy::area).collect(),
             radios: self.radios.iter().map(|(name, radio)| radio.gate(name)).collect(),
         }
     }
@@ -186,12 +226,14 @@ impl Config {
     }
 }
 
-fn read(path: &Path) -> std::io::Result<String> {
+fn read(path: &Path, max_mb: u64) -> std::io::Result<String> {
     let source: Box<dyn Read> =
         if path == "-" { Box::new(std::io::stdin()) } else { Box::new(File::open(path)?) };
     let mut bytes = Vec::new();
-    if text::without_encoding(source)?.take(MAX_LEN).read_to_end(&mut bytes)? as u64 == MAX_LEN {
-        return Err(std::io::Error::other("it is over 1 MB, so it is no configuration"));
+    if text::without_encoding(source)?.take(max_mb << 20).read_to_end(&mut bytes)? as u64
+        == max_mb << 20
+    {
+        return Err(std::io::Error::other(format!("it is over {max_mb} MB")));
     }
     // A legacy code page is harmless in a comment; `Source` refuses it in a value.
     Ok(String::from_utf8_lossy(&bytes).into_owned())

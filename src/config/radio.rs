@@ -8,9 +8,10 @@ use crate::device::audio::{AudioSettings, Channel, Origin, USUAL_RATE};
 use crate::device::listener::ListenerSettings;
 use crate::device::ptt::{Method, Wiring};
 use crate::device::transmitter::TransmitterSettings;
+use crate::device::tuner::Tuner;
 use crate::modem::{Effort, Envelope, Fx25, Mode};
 use crate::station::{AccessSettings, GateSettings};
-use crate::wire::setting::Within;
+use crate::wire::setting::{Frequency, Within};
 
 const DUTY_LIMIT_PERCENT: u32 = 20;
 const KEY_DOWN_LIMIT_S: u32 = 20;
@@ -27,6 +28,8 @@ pub(crate) struct Radio {
     fx25: Option<Fx25>,
     pub(super) ptt: Option<Method>,
     pub(super) ptt_invert: bool,
+    tuner: Option<Tuner>,
+    pub(crate) frequency_mhz: Option<Frequency>,
     level_percent: Option<Within<1, 100>>,
     lead_in_ms: Option<Within<0, 5000>>,
     tail_ms: Option<Within<0, 5000>>,
@@ -39,6 +42,16 @@ pub(crate) struct Radio {
 impl Radio {
     pub(crate) fn wiring(&self) -> Option<Wiring> {
         self.ptt.clone().map(|method| Wiring { method, inverted: self.ptt_invert })
+    }
+
+    /// A radio that has a frequency and is keyed through rigctld is tuned through it too.
+    pub(crate) fn tuner(&self) -> Option<Tuner> {
+        self.tuner.clone().or_else(|| match &self.ptt {
+            Some(Method::Rigctld(server)) if self.frequency_mhz.is_some() => {
+                Some(Tuner::Rigctld(server.clone()))
+            }
+            _ => None,
+        })
     }
 
     /// `None` for a radio that cannot send.
@@ -64,6 +77,7 @@ impl Radio {
         GateSettings {
             name: name.into(),
             can_send: self.transmitter().is_some(),
+            frequency: self.frequency_mhz,
             envelope: self.envelope(),
             access: AccessSettings {
                 persistence: self.persistence.map_or(usual.persistence, |chance| chance.0 as u8),

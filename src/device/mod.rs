@@ -1,4 +1,4 @@
-//! The hardware: the receiver's port, sound cards and PTT lines, and the files that stand for them.
+//! The hardware: the receiver's port, sound cards, lines and sensors, and the files that stand for them.
 
 pub(crate) mod audio;
 pub(crate) mod capture;
@@ -7,10 +7,13 @@ pub(crate) mod outlet;
 mod port;
 pub(crate) mod ptt;
 pub(crate) mod receiver;
+pub(crate) mod sensor;
 pub(crate) mod sound;
+pub(crate) mod switch;
 pub(crate) mod tape;
 pub(crate) mod timekeeper;
 pub(crate) mod transmitter;
+pub(crate) mod tuner;
 pub(crate) mod wav;
 
 use std::io;

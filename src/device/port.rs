@@ -1,4 +1,4 @@
-//! A serial port, or a connection to gpsd.
+//! A serial port, or a connection to a daemon that stands in for one.
 
 use std::fs::{File, TryLockError};
 use std::io::{self, Read, Write};
@@ -19,8 +19,12 @@ pub(super) struct Port(File);
 
 impl Port {
     pub(super) fn gpsd(server: &Endpoint, device: Option<&str>) -> io::Result<Self> {
-        let mut stream = dial(server)?;
-        stream.write_all(&commands::gpsd_watch(device))?;
+        let mut port = Self::connect(server)?;
+        port.write(&commands::gpsd_watch(device)).map(|()| port)
+    }
+
+    pub(super) fn connect(server: &Endpoint) -> io::Result<Self> {
+        let stream = dial(server)?;
         stream.set_nonblocking(true)?;
         Ok(Self(OwnedFd::from(stream).into()))
     }

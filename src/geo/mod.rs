@@ -1,5 +1,6 @@
 //! Units, positions and time.
 
+mod area;
 pub(crate) mod atmosphere;
 mod ecef;
 pub(crate) mod geoid;
@@ -11,6 +12,7 @@ pub(crate) mod trilateration;
 mod units;
 mod utc;
 
+pub(crate) use area::{Area, Ring};
 pub(crate) use ecef::Ecef;
 pub(crate) use gps_time::TimeOfWeek;
 pub(crate) use moment::Moment;

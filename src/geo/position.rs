@@ -27,6 +27,18 @@ impl Position {
         self.lon
     }
 
+    /// Past a pole it stops there, and past the 180th meridian it comes round.
+    pub(crate) fn wrapped(lat: f64, lon: f64) -> Self {
+        let lon = if lon.abs() <= 180.0 { lon } else { (lon + 180.0).rem_euclid(360.0) - 180.0 };
+        Self { lat: lat.clamp(-90.0, 90.0), lon }
+    }
+
+    /// How far east and north `other` is, if it is near.
+    pub(crate) fn offset_m(self, other: Self) -> [f64; 2] {
+        let (east, north, _) = self.direction_of(other);
+        [east, north].map(|part| part * EARTH_RADIUS_M)
+    }
+
     /// Along the great circle.
     pub(crate) fn metres_to(self, other: Self) -> f64 {
         let (east, north, up) = self.direction_of(other);
@@ -55,7 +67,7 @@ impl Position {
     pub(crate) fn moved(self, east_m: f64, north_m: f64) -> Self {
         let lat = self.lat + (north_m / EARTH_RADIUS_M).to_degrees();
         let lon = self.lon + (east_m / EARTH_RADIUS_M / self.lat.to_radians().cos()).to_degrees();
-        Self { lat: lat.clamp(-90.0, 90.0), lon: (lon + 180.0).rem_euclid(360.0) - 180.0 }
+        Self::wrapped(lat, lon)
     }
 }
 

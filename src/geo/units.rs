@@ -9,8 +9,6 @@ const MPS_PER_KMH: f64 = 1000.0 / 3600.0;
 pub struct Altitude(f64);
 
 impl Altitude {
-    pub(crate) const SEA_LEVEL: Self = Self(0.0);
-
     /// `None` unless `metres` is finite.
     pub fn from_metres(metres: f64) -> Option<Self> {
         metres.is_finite().then_some(Self(metres))

@@ -133,7 +133,10 @@ async fn attend(
         biased;
         result = relay => result,
         // It has stopped waiting.
-        gone = input.read_u8() => gone.map(drop),
+        gone = input.read_u8() => {
+            teller.tell(Input::Gone(asker));
+            gone.map(drop)
+        }
     }
 }
 

@@ -3,7 +3,8 @@
 
 use serde::Serialize;
 
-use super::beacon::{Beacon, Demand, SHELF_LIFE, Step};
+use super::beacon::{Beacon, Demand, Outlook, SHELF_LIFE, Step};
+use super::gate::Hush;
 use super::{
     Action, Answer, Asker, Memory, Purpose, RadioId, Recalled, Request, Settings, Station,
     Transmitted,
@@ -46,10 +47,6 @@ impl Beacons {
         self.radio.as_ref().map(|(_, beacon)| beacon).or(self.internet.as_ref())
     }
 
-    pub(super) fn is_high(&self) -> bool {
-        self.chief().is_some_and(Beacon::is_high)
-    }
-
     pub(super) fn write_to(&self, memory: &mut Memory, now: Moment) {
         self.chief().into_iter().for_each(|beacon| beacon.write_to(memory, now));
     }
@@ -63,17 +60,26 @@ impl Station {
             .map(|(_, beacon)| beacon)
             .chain(internet)
             .filter_map(|beacon| beacon.deadline(&self.tracker))
+            .chain(self.telemetry.deadline())
             .min()
+            .filter(|_| !self.is_private)
     }
 
     pub(super) fn next_beacon(&self, now: Moment) -> Option<ForecastJson> {
-        let (due, path) = self.beacons.chief()?.forecast(now, &self.tracker);
+        let (due, path) =
+            self.beacons.chief().filter(|_| !self.is_private)?.forecast(now, &self.tracker);
         Some(ForecastJson { in_s: due.since(now).as_secs(), path: path.to_string() })
     }
 
     /// The operator wants one now.
     pub(super) fn demand_beacon(&mut self, asker: Asker) -> Result<(), &'static str> {
         match &self.beacons {
+            _ if self.is_private => {
+                return Err("it is in a privacy circle, where no position is sent");
+            }
+            Beacons { radio: Some((radio, _)), .. } if self.gates[radio.0].hush != Hush::None => {
+                return Err("it is in a silent zone, or silence has been ordered");
+            }
             Beacons { radio: Some((radio, _)), .. } if !self.can_send(*radio) => {
                 return Err("the radio does not work; `aloft status` says why");
             }
@@ -92,6 +98,25 @@ impl Station {
     }
 
     pub(super) fn advance_beacons(&mut self, now: Moment) {
+        let outlook = Outlook {
+            is_high: self.is_high(),
+            recovery: self.flight.as_ref().map(|flight| flight.recovery(now)).unwrap_or_default(),
+            is_battery_low: self.sensors.is_battery_low(),
+            ordered_interval: self.standing.rate,
+        };
+        self.beacons.each().for_each(|beacon| beacon.set_outlook(outlook));
+        if let Some(((radio, _), frame)) = self.beacons.radio.as_ref().zip(self.telemetry.poll(now))
+        {
+            self.gates[radio.0]
+                .submit(now, Request::new(Purpose::Telemetry, &frame, now + SHELF_LIFE));
+        }
+        if !self.is_private {
+            self.advance_radio_beacon(now);
+            self.advance_internet_beacon(now);
+        }
+    }
+
+    fn advance_radio_beacon(&mut self, now: Moment) {
         let serial = self.memory_serial + 1;
         if let Some((radio, beacon)) = &mut self.beacons.radio
             && let gate = &mut self.gates[radio.0]
@@ -99,10 +124,14 @@ impl Station {
             && let Some(step) = beacon.poll(now, &self.tracker, serial)
         {
             if let Step::Send(purpose, frame) = step {
+                let frame = self.telemetry.attach(now, purpose, frame, &self.sensors);
                 gate.submit(now, Request::new(purpose, &frame, now + SHELF_LIFE));
             }
             self.remember(now);
         }
+    }
+
+    fn advance_internet_beacon(&mut self, now: Moment) {
         if self.is_online()
             && let Some(beacon) = &mut self.beacons.internet
             && let Some(step) = beacon.poll(now, &self.tracker, self.memory_serial + 1)

@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Action, Station};
+use super::{Action, Standing, Station};
 use crate::geo::Moment;
 use crate::wire::aprs::{Addressee, MessageText};
+use crate::wire::order::Order;
 
 /// Which of the control socket's clients is asking.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,6 +16,8 @@ pub(crate) struct Asker(pub(crate) u64);
 pub(crate) enum Command {
     Status,
     Beacon,
+    NewFlight,
+    Order { to: Addressee, order: Order },
     Send { to: Addressee, text: MessageText, hold: bool },
 }
 
@@ -34,6 +37,20 @@ impl Station {
             Command::Status => Some(Answer::Status(serde_json::json!(self.full_status(now)))),
             Command::Beacon => {
                 self.demand_beacon(asker).err().map(|why| Answer::Failed(why.into()))
+            }
+            Command::NewFlight => {
+                self.standing = Standing::default();
+                self.tracker.forget_unless_current();
+                let effects = self
+                    .flight
+                    .as_mut()
+                    .map(|flight| flight.forget("the operator has started a new flight"));
+                self.apply(now, effects.into_iter().flatten());
+                Some(Answer::Done(String::new()))
+            }
+            Command::Order { to, order } => {
+                let effects = self.citizen.order(self.situation(now), asker, to, order);
+                return self.apply(now, effects);
             }
             Command::Send { to, text, hold } => {
                 let effects = self.citizen.send(now, asker, to, text, hold);

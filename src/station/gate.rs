@@ -8,8 +8,10 @@ use serde::Serialize;
 use super::access::{Access, AccessSettings};
 use super::load::Load;
 use super::request::{Purpose, Request, Timing};
+use super::tuning::Tuning;
 use crate::geo::Moment;
 use crate::modem::{Burst, Envelope};
+use crate::wire::setting::Frequency;
 
 const DUTY_WINDOW: Duration = Duration::from_mins(10);
 const QUEUE_LEN: usize = 64;
@@ -22,6 +24,8 @@ const BEACON_RESERVE: Duration = Duration::from_secs(30);
 pub(crate) struct GateSettings {
     pub(crate) name: String,
     pub(crate) can_send: bool,
+    /// If it can be tuned.
+    pub(crate) frequency: Option<Frequency>,
     pub(crate) envelope: Envelope,
     pub(crate) access: AccessSettings,
     /// Of any ten minutes.
@@ -67,6 +71,15 @@ pub(super) struct ChannelJson {
     waiting: usize,
 }
 
+/// Why a radio is to keep quiet.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Hush {
+    None,
+    /// Commands are still read back.
+    Ordered,
+    Zone,
+}
+
 pub(super) enum Passage {
     /// With the frame that it carries.
     Send(Burst, Vec<u8>),
@@ -82,6 +95,8 @@ struct Waiting {
 pub(super) struct Gate {
     settings: GateSettings,
     ready: bool,
+    pub(super) hush: Hush,
+    pub(super) tuning: Option<Tuning>,
     access: Access,
     load: Load,
     /// Most urgent first, then oldest first.
@@ -95,8 +110,10 @@ impl Gate {
     pub(super) fn new(settings: GateSettings, seed: u64) -> Self {
         let (load, queue, keyed) = Default::default();
         Self {
+            tuning: settings.frequency.map(Tuning::new),
             settings,
             ready: false,
+            hush: Hush::None,
             access: Access::new(seed),
             load,
             queue,
@@ -109,8 +126,17 @@ impl Gate {
         &self.settings.name
     }
 
+    fn works(&self) -> bool {
+        self.ready && self.tuning.as_ref().is_none_or(Tuning::may_send)
+    }
+
     pub(super) fn is_ready(&self) -> bool {
-        self.ready
+        self.works() && self.hush == Hush::None
+    }
+
+    /// The frequency to tune to now. It is never changed under a transmission.
+    pub(super) fn poll_tuning(&mut self, now: Moment) -> Option<Frequency> {
+        self.tuning.as_mut().filter(|_| self.sending.is_none())?.poll(now)
     }
 
     pub(super) fn set_ready(&mut self, ready: bool) {
@@ -143,7 +169,9 @@ impl Gate {
     pub(super) fn submit(&mut self, now: Moment, request: Request) {
         // A message comes by several digipeaters at once, and one acknowledgement serves them all.
         let is_twin = |waiting: &Waiting| waiting.request.frame == request.frame;
-        if request.purpose == Purpose::Message && self.queue.iter().any(is_twin) {
+        if matches!(request.purpose, Purpose::Message | Purpose::Order)
+            && self.queue.iter().any(is_twin)
+        {
             return;
         }
         let (usual, Timing { lead_in, tail, .. }) = (self.settings.envelope, request.timing);
@@ -195,7 +223,13 @@ impl Gate {
     pub(super) fn deadline(&self) -> Option<Moment> {
         let contests = self.candidates().map(|(_, from)| from).filter(|_| self.access.is_open());
         let expiries = self.queue.iter().map(|waiting| waiting.request.expires);
-        expiries.chain(contests).chain(self.openings().map(|(_, opening)| opening)).min()
+        let tuning =
+            self.tuning.as_ref().filter(|_| self.sending.is_none()).and_then(Tuning::deadline);
+        expiries
+            .chain(tuning)
+            .chain(contests)
+            .chain(self.openings().map(|(_, opening)| opening))
+            .min()
     }
 
     /// Why a request must leave the queue unsent.
@@ -206,6 +240,10 @@ impl Gate {
         };
         if !self.settings.can_send {
             Some("it only receives; give it an output and a ptt".into())
+        } else if self.hush == Hush::Zone {
+            Some("this is a silent zone".into())
+        } else if self.hush == Hush::Ordered && waiting.request.purpose != Purpose::Order {
+            Some("silence has been ordered".into())
         } else if airtime > self.settings.key_down_limit {
             Some(too_long("key_down_limit_s"))
         } else if airtime > self.allowance(waiting.request.purpose) {
@@ -216,8 +254,8 @@ impl Gate {
             None
         } else if self.within_duty_from(waiting) > now {
             Some("the duty limit is reached; send less often, or raise duty_limit_percent".into())
-        } else if !self.ready {
-            Some("the radio did not work in time; check its output and ptt".into())
+        } else if !self.works() {
+            Some("the radio did not work in time; check its output, ptt and tuner".into())
         } else {
             Some("the radio or the channel was not free in time".into())
         }
@@ -226,11 +264,11 @@ impl Gate {
     /// The places of those that might go next, and from when the duty limit allows it. Of the
     /// rest only the first may, but a beacon need not wait behind it.
     fn candidates(&self) -> impl Iterator<Item = (usize, Moment)> {
-        let is_free = self.ready && self.sending.is_none();
+        let is_free = self.works() && self.sending.is_none();
         let waiting = self.queue.iter().enumerate();
         waiting
             .filter(move |(place, waiting)| {
-                is_free && (*place == 0 || waiting.request.purpose.is_beacon())
+                is_free && (*place == 0 || waiting.request.purpose.is_vital())
             })
             .map(|(place, waiting)| (place, self.within_duty_from(waiting)))
     }
@@ -239,7 +277,7 @@ impl Gate {
     fn openings(&self) -> impl Iterator<Item = (usize, Moment)> {
         self.candidates().filter_map(|(place, from)| {
             let Waiting { request, since, .. } = &self.queue[place];
-            let regardless = request.purpose.is_beacon().then(|| *since + BEACON_PATIENCE);
+            let regardless = request.purpose.is_vital().then(|| *since + BEACON_PATIENCE);
             Some((place, from.max(self.access.turn().into_iter().chain(regardless).min()?)))
         })
     }
@@ -256,7 +294,7 @@ impl Gate {
 
     fn allowance(&self, purpose: Purpose) -> Duration {
         let whole = self.settings.allowance();
-        if purpose.is_beacon() { whole } else { whole - (whole / 4).min(BEACON_RESERVE) }
+        if purpose.is_vital() { whole } else { whole - (whole / 4).min(BEACON_RESERVE) }
     }
 }
 
@@ -271,6 +309,7 @@ mod tests {
             GateSettings {
                 name,
                 can_send: true,
+                frequency: None,
                 envelope,
                 access,
                 duty_limit_percent: 20,

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::Duration;
 
-use super::{Event, RadioId, Settings};
+use super::{Event, RadioId, Settings, Switch};
 use crate::geo::Moment;
 
 const DAMAGE_REPORT_PERIOD: Duration = Duration::from_mins(10);
@@ -33,11 +33,14 @@ pub(crate) enum Part {
     Mqtt,
     Igate,
     Control,
+    Tuner(RadioId),
+    Sensor(usize),
+    Switch(Switch),
 }
 
 impl Part {
     /// The section of the configuration that it comes from, where it has one.
-    pub(super) fn name(self, settings: &Settings) -> String {
+    pub(crate) fn name(self, settings: &Settings) -> String {
         match self {
             Self::Receiver => "gnss".into(),
             Self::Airborne => "gnss.airborne".into(),
@@ -45,6 +48,10 @@ impl Part {
             Self::Chrony => "chrony".into(),
             Self::Radio(radio) => format!("radio.{}", settings.radios[radio.0].name),
             Self::Input(radio) => format!("radio.{}.input", settings.radios[radio.0].name),
+            Self::Tuner(radio) => format!("radio.{}.tuner", settings.radios[radio.0].name),
+            Self::Sensor(at) => format!("sensor.{}", settings.sensors[at].name()),
+            Self::Switch(Switch::Cutdown) => "cutdown".into(),
+            Self::Switch(Switch::Output(at)) => format!("output.{}", settings.outputs[at]),
             Self::Kiss => "kiss".into(),
             Self::KissPty => "kiss.pty".into(),
             Self::Base => "dgps".into(),

@@ -1,5 +1,7 @@
 //! What goes into the station, and what comes out.
 
+use std::time::Duration;
+
 use super::receiver::Instruction;
 use super::{
     Answer, Asker, Body, Command, Event, Memory, Outcome, Part, Purpose, RadioId, Record, Request,
@@ -7,9 +9,18 @@ use super::{
 };
 use crate::geo::Ecef;
 use crate::modem::{Burst, Heard};
+use crate::wire::aprs::Balloon;
 use crate::wire::ax25::Frame;
 use crate::wire::gnss::{Report, Tally};
 use crate::wire::rtcm2::Message;
+use crate::wire::setting::Frequency;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Switch {
+    Cutdown,
+    /// An index into [`Settings::outputs`](super::Settings::outputs).
+    Output(usize),
+}
 
 #[derive(Debug)]
 pub(crate) enum Input {
@@ -31,6 +42,10 @@ pub(crate) enum Input {
     /// A packet from APRS-IS.
     Internet(Vec<u8>),
     Command(Asker, Command),
+    /// It has stopped waiting for its answer.
+    Gone(Asker),
+    /// The values of one of the sensors, in the order of its channels.
+    Reading(usize, Result<Vec<Option<f64>>, String>),
     /// A rover's corrections, from the network.
     Rtcm(Vec<Message>),
     /// A part works, or has failed for this reason. A radio is used only while it works.
@@ -58,6 +73,12 @@ pub(crate) enum Action {
     /// A whole line for APRS-IS, to go now or never.
     Uplink(Vec<u8>),
     Answer(Asker, Answer),
+    /// On for so long from now.
+    Switch(Switch, Duration),
+    /// It is answered by the health of [`Part::Tuner`].
+    Tune(RadioId, Frequency),
+    /// Stop, and start the program again.
+    Restart,
     /// Corrections, for every output but the radio.
     Stream(Vec<Message>),
     Instruct(Instruction),
@@ -65,7 +86,7 @@ pub(crate) enum Action {
     /// Keep this for the next start, in place of any with a lower serial.
     Remember {
         serial: u64,
-        memory: Memory,
+        memory: Box<Memory>,
     },
 }
 
@@ -77,6 +98,8 @@ pub(super) enum Effect {
     Post(Purpose, Frame),
     /// Someone on the air has asked for our position.
     Beacon,
+    /// Another station's balloon has been heard.
+    Watch(Balloon),
     Record(Body),
     Health(Part, Result<(), String>),
     /// The antenna has been surveyed here.

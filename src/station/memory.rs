@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use super::aprs::{Kept, Seen};
+use super::aprs::{Kept, LastOrder, Seen};
 use super::dgps::Survey;
+use super::flight::{Phase, Story};
 use crate::geo::{Moment, Utc};
 
 /// How long before the memory was written something happened, in milliseconds.
@@ -30,7 +31,15 @@ pub(crate) struct Memory {
     pub(super) position_age_ms: Vec<Option<Age>>,
     pub(super) status_age_ms: Option<Age>,
     pub(super) corrections_age_ms: Option<Age>,
-    pub(super) launch_site_m: Option<f64>,
+    pub(super) flight: Option<Story>,
+    pub(super) beacons_since_landing: usize,
+    pub(super) zone: Option<String>,
+    /// The last order that came to us, and the counter of the last that we gave.
+    pub(super) last_order: LastOrder,
+    pub(super) order_counter: u64,
+    pub(super) ordered_rate_s: Option<u64>,
+    /// Since it began, and its length in seconds.
+    pub(super) ordered_silence: Option<(Age, u64)>,
     pub(super) survey: Option<Survey>,
     /// As for the position: each object, bulletin and status, by the start of its packet.
     pub(super) announced_age_ms: BTreeMap<String, Vec<Option<Age>>>,
@@ -40,6 +49,15 @@ pub(crate) struct Memory {
 }
 
 impl Memory {
+    pub(crate) fn phase(&self) -> Phase {
+        self.flight.as_ref().map_or(Phase::Pad, |story| story.phase)
+    }
+
+    /// The counters stay, or the last flight's orders could be played to the next.
+    pub(crate) fn forget_flight(&mut self) {
+        (self.flight, self.zone, self.ordered_rate_s, self.ordered_silence) = Default::default();
+    }
+
     pub(super) fn new(written: Option<Utc>) -> Self {
         Self { written_unix_ms: written.map(Utc::unix_millis), ..Self::default() }
     }
@@ -51,6 +69,8 @@ pub(crate) struct Recalled {
     pub(crate) memory: Memory,
     /// The least time that can have passed since it was written.
     pub(crate) gap: Duration,
+    /// Whether the machine has stayed on, so that no more time than that can have passed.
+    pub(crate) is_gap_exact: bool,
 }
 
 impl Recalled {

@@ -8,6 +8,8 @@ mod clock;
 mod command;
 pub(crate) mod dgps;
 mod echo;
+mod fixes;
+pub(crate) mod flight;
 mod gate;
 mod health;
 mod io;
@@ -15,15 +17,18 @@ mod load;
 mod memory;
 pub(crate) mod receiver;
 mod record;
+mod remote;
 mod request;
 mod settings;
+mod sieve;
 mod snapshot;
+pub(crate) mod telemetry;
 #[cfg(test)]
 mod tests;
 mod tracker;
 mod traffic;
-
-use std::time::Duration;
+mod tuning;
+pub(crate) mod zones;
 
 pub(crate) use self::access::AccessSettings;
 use self::aprs::{Citizen, Situation};
@@ -35,25 +40,41 @@ pub(crate) use self::command::{Answer, Asker, Command};
 pub(crate) use self::dgps::RoverSource;
 use self::dgps::{Base, Broadcaster, Rover};
 use self::echo::Echoes;
+use self::flight::{Cutter, Flight, Forecaster, Watcher};
 use self::gate::Gate;
 pub(crate) use self::gate::{GateSettings, Outcome};
 use self::health::Health;
 pub(crate) use self::health::Part;
 use self::io::Effect;
-pub(crate) use self::io::{Action, Input};
+pub(crate) use self::io::{Action, Input, Switch};
 pub(crate) use self::memory::{Memory, Recalled};
 pub(crate) use self::record::{Body, Event, Level, Received, Reception, Record, Transmitted};
+use self::remote::Standing;
 pub(crate) use self::request::Timing;
 use self::request::{Purpose, Request};
 pub(crate) use self::settings::{BeaconSettings, RadioId, Role, Settings, Site};
+use self::sieve::Sieve;
+use self::telemetry::{Sensors, TelemetrySender};
 use self::tracker::Tracker;
-use crate::geo::{Moment, Utc};
-use crate::wire::gnss::{Epoch, Report};
+use self::zones::Zones;
+use crate::geo::{Altitude, Moment, Utc};
+use crate::wire::gnss::Report;
 
 pub(crate) struct Station {
     settings: Settings,
     clock: UtcClock,
+    sieve: Sieve,
     tracker: Tracker,
+    /// Whether the last fix was in a privacy circle.
+    is_private: bool,
+    zones: Zones,
+    flight: Option<Flight>,
+    cutter: Option<Cutter>,
+    forecaster: Forecaster,
+    watcher: Watcher,
+    sensors: Sensors,
+    telemetry: TelemetrySender,
+    standing: Standing,
     beacons: Beacons,
     citizen: Citizen,
     base: Option<Base>,
@@ -70,9 +91,25 @@ impl Station {
     /// `utc` is the best guess of the time at [`Moment::START`]; `seed` sets every random delay.
     pub(crate) fn new(settings: Settings, utc: Utc, recalled: &Recalled, seed: u64) -> Self {
         let mut seeds = fastrand::Rng::with_seed(!seed);
+        let mut zones = Zones::new(settings.zones.clone(), recalled.memory.zone.as_deref());
+        settings
+            .site
+            .into_iter()
+            .for_each(|site| drop(zones.observe(Moment::START, site.position)));
         Self {
             clock: UtcClock::new(utc, recalled),
-            tracker: Tracker::new(settings.site),
+            sieve: Sieve::default(),
+            tracker: Tracker::new(settings.site, recalled),
+            is_private: false,
+            zones,
+            flight: (settings.role == Role::Balloon)
+                .then(|| Flight::new(settings.ground_m, recalled)),
+            cutter: settings.cutdown.clone().map(Cutter::new),
+            forecaster: Forecaster::new(&settings),
+            watcher: Watcher::default(),
+            sensors: Sensors::new(&settings.sensors),
+            telemetry: TelemetrySender::new(&settings),
+            standing: Standing::new(recalled),
             beacons: Beacons::new(&settings, recalled, seed),
             base: Base::new(&settings, recalled),
             rover: settings.rover.clone().map(Rover::new),
@@ -113,6 +150,13 @@ impl Station {
             self.tracker.deadline(),
             self.beacon_deadline(),
             self.citizen.deadline(),
+            self.standing.deadline(),
+            self.sensors.deadline(),
+            self.flight.as_ref().and_then(Flight::deadline),
+            self.cutter
+                .as_ref()
+                .zip(self.flight.as_ref())
+                .and_then(|(cutter, flight)| cutter.deadline(flight)),
             broadcaster.and_then(Broadcaster::deadline),
             self.base.as_ref().and_then(Base::deadline),
             self.rover.as_ref().and_then(Rover::deadline),
@@ -148,10 +192,13 @@ impl Station {
                 self.apply(now, effects);
             }
             Input::Command(asker, command) => self.obey(now, asker, command),
+            Input::Gone(asker) => self.citizen.abandon(asker),
+            Input::Reading(sensor, result) => self.take_reading(now, sensor, result),
             Input::Health(part, result) => self.take_health(now, part, result),
             Input::Transmitted(radio, outcome) => self.take_outcome(now, radio, outcome),
             Input::Remembered { serial, result } => {
                 self.beacons.each().for_each(|beacon| beacon.remembered(serial, result.is_ok()));
+                self.citizen.remembered(serial, result.is_ok());
                 self.take_health(now, Part::Memory, result);
             }
             Input::Notice(event) => self.log(now, event),
@@ -173,6 +220,19 @@ impl Station {
                 Effect::Beacon => {
                     self.beacons.each().for_each(|beacon| beacon.demand(Demand::Query))
                 }
+                Effect::Watch(balloon) => {
+                    let ours = self
+                        .tracker
+                        .sighting()
+                        .and_then(|sighting| sighting.fix.measured_altitude());
+                    let effects = self.watcher.hear(
+                        self.situation(now),
+                        &balloon,
+                        ours.map(Altitude::metres),
+                        &mut self.forecaster,
+                    );
+                    self.apply(now, effects);
+                }
                 Effect::Record(body) => {
                     self.actions.push(Action::Record(Record { time: self.clock.at(now), body }))
                 }
@@ -192,36 +252,14 @@ impl Station {
         self.apply(now, effects.into_iter().flatten());
     }
 
-    fn take_epoch(&mut self, now: Moment, epoch: &Epoch) {
-        if let Some(fix) = &epoch.fix {
-            let setting = self.clock.set(now, epoch);
-            self.lengthen_restart(setting.longer_restart);
-            self.log(now, setting.event);
-            let time = self.clock.time_of(now, epoch);
-            self.actions.push(Action::Record(Record { time, body: Body::Fix(epoch.into()) }));
-            self.beacons
-                .each()
-                .for_each(|beacon| beacon.observe(now, fix, self.clock.restart_gap()));
-            let change = self.rover.as_mut().and_then(|rover| rover.observe(fix));
-            self.log(now, change);
-        }
-        let change = self.tracker.update(now, epoch);
-        self.log(now, change);
-    }
-
-    /// The receiver's time has shown that we were off for `extra` longer than we could prove.
-    fn lengthen_restart(&mut self, extra: Duration) {
-        self.beacons.each().for_each(|beacon| beacon.lengthen_restart(extra));
-        self.citizen.lengthen_restart(extra);
-        if let Some(broadcaster) = self.base.as_mut().and_then(|base| base.broadcaster.as_mut()) {
-            broadcaster.lengthen_restart(extra);
-        }
-    }
-
     fn take_health(&mut self, now: Moment, part: Part, result: Result<(), String>) {
         match part {
             Part::Radio(radio) => self.gates[radio.0].set_ready(result.is_ok()),
             Part::Input(radio) => self.gates[radio.0].set_heard(now, result.is_ok()),
+            Part::Tuner(radio) => self.gates[radio.0]
+                .tuning
+                .iter_mut()
+                .for_each(|tuning| tuning.answered(now, result.is_ok())),
             _ => {}
         }
         let event = self.health.update(part, &part.name(&self.settings), result);
@@ -237,6 +275,9 @@ impl Station {
             self.rover.as_mut().and_then(|rover| rover.poll(now)),
         ];
         self.apply(now, lapses.into_iter().flatten());
+        self.advance_flight(now);
+        self.advance_orders(now);
+        self.restrain_gates();
         self.advance_beacons(now);
         self.advance_broadcaster(now);
         let effects = self.citizen.poll(self.situation(now));
@@ -270,12 +311,17 @@ impl Station {
         may_send && self.health.works(Part::Igate)
     }
 
+    fn is_high(&self) -> bool {
+        self.flight.as_ref().is_some_and(Flight::is_high)
+    }
+
     fn situation(&self, now: Moment) -> Situation {
         Situation {
             now,
             utc: self.clock.known(now),
             position: self.tracker.sighting().map(|sighting| sighting.fix.position),
-            is_high: self.beacons.is_high(),
+            is_high: self.is_high(),
+            next_serial: self.memory_serial + 1,
             is_online: self.is_online(),
         }
     }
@@ -284,11 +330,14 @@ impl Station {
         let mut memory = Memory::new(self.clock.earliest(now));
         self.beacons.write_to(&mut memory, now);
         self.citizen.write_to(&mut memory, now);
+        self.standing.write_to(&mut memory, now);
+        memory.flight = self.flight.as_ref().map(|flight| flight.story(now));
+        memory.zone = self.zones.name().map(String::from);
         if let Some(base) = &self.base {
             base.write_to(&mut memory, now);
         }
         self.memory_serial += 1;
-        self.actions.push(Action::Remember { serial: self.memory_serial, memory });
+        self.actions.push(Action::Remember { serial: self.memory_serial, memory: memory.into() });
     }
 
     fn log(&mut self, now: Moment, event: impl Into<Option<Event>>) {

@@ -8,7 +8,9 @@ use serde_json::{Map, Value};
 use super::Settings;
 use super::aprs::MessageRecord;
 use super::dgps::Corrected;
+use super::flight::{PhaseChange, Prediction};
 use super::request::Purpose;
+use super::telemetry::Readings;
 use crate::geo::Utc;
 use crate::modem::{Heard, Repair};
 use crate::wire::ax25::{Frame, Monitor};
@@ -25,7 +27,11 @@ pub(crate) struct Record {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(untagged)]
 pub(crate) enum Body {
-    Fix(EpochJson),
+    Fix(Located),
+    Rejected(Rejected),
+    Phase(PhaseChange),
+    Prediction(Prediction),
+    Telemetry(Readings),
     Tx(Transmitted),
     Rx(Received),
     Message(MessageRecord),
@@ -37,6 +43,10 @@ impl Body {
     pub(crate) fn kind(&self) -> &'static str {
         match self {
             Self::Fix(_) => "fix",
+            Self::Rejected(_) => "rejected",
+            Self::Phase(_) => "phase",
+            Self::Prediction(_) => "prediction",
+            Self::Telemetry(_) => "telemetry",
             Self::Tx(_) => "tx",
             Self::Rx(_) => "rx",
             Self::Message(_) => "message",
@@ -44,6 +54,22 @@ impl Body {
             Self::Event(_) => "event",
         }
     }
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Located {
+    #[serde(flatten)]
+    pub(super) epoch: EpochJson,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) pressure_alt_m: Option<f64>,
+}
+
+/// A fix that was not believed.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct Rejected {
+    #[serde(flatten)]
+    pub(super) epoch: EpochJson,
+    pub(super) reason: String,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -9,12 +9,15 @@ use crate::wire::ax25::Frame;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Purpose {
     Position,
+    /// A command, or its read-back.
+    Order,
     Digipeat,
     Message,
     Corrections,
     /// In place of a position.
     Status,
     Gated,
+    Telemetry,
     /// A routine status, or the answer to a query.
     Announcement,
     Object,
@@ -27,6 +30,8 @@ impl Purpose {
         match self {
             Self::Position => "position",
             Self::Corrections => "corrections",
+            Self::Order => "command",
+            Self::Telemetry => "telemetry",
             Self::Digipeat => "digipeat",
             Self::Message => "message",
             Self::Status | Self::Announcement => "status",
@@ -37,7 +42,11 @@ impl Purpose {
         }
     }
 
-    /// Neither a busy channel nor our own other traffic may silence a beacon.
+    /// Neither a busy channel nor our own other traffic may silence these.
+    pub(super) fn is_vital(self) -> bool {
+        self.is_beacon() || self == Self::Order
+    }
+
     pub(super) fn is_beacon(self) -> bool {
         matches!(self, Self::Position | Self::Status)
     }

@@ -7,8 +7,11 @@ use serde::{Deserialize, Serialize};
 use super::GateSettings;
 use super::aprs::AprsSettings;
 use super::dgps::{DgpsSettings, RoverSettings};
-use crate::geo::{Altitude, Ecef, Position, geoid};
-use crate::wire::aprs::{Comment, Format, Path, StatusText, Symbol};
+use super::flight::{CutdownRules, FlightSettings};
+use super::telemetry::{SensorSettings, TelemetrySettings};
+use super::zones::Zone;
+use crate::geo::{Altitude, Area, Ecef, Position, geoid};
+use crate::wire::aprs::{Bank, Comment, Format, Path, StatusText, Symbol};
 use crate::wire::ax25::Address;
 use crate::wire::setting::{Interval, Within};
 
@@ -24,6 +27,25 @@ pub(crate) struct Settings {
     pub(crate) rover: Option<RoverSettings>,
     pub(crate) aprs: AprsSettings,
     pub(crate) radios: Vec<GateSettings>,
+    pub(crate) flight: FlightSettings,
+    /// Where a balloon will land, if that is higher than its launch site.
+    pub(crate) ground_m: Option<f64>,
+    pub(crate) cutdown: Option<CutdownRules>,
+    pub(crate) outputs: Vec<String>,
+    pub(crate) sensors: Vec<SensorSettings>,
+    pub(crate) telemetry: Option<TelemetrySettings>,
+    pub(crate) zones: Vec<Zone>,
+    pub(crate) privacy: Vec<Area>,
+}
+
+impl Settings {
+    /// The telemetry that goes on the air, by the callsign that each bank is sent under.
+    pub(crate) fn banks(&self) -> Vec<(Address, Bank)> {
+        self.telemetry
+            .iter()
+            .flat_map(|telemetry| telemetry.banks(self.callsign, &self.sensors))
+            .collect()
+    }
 }
 
 /// An index into [`Settings::radios`].

@@ -7,7 +7,8 @@ use serde::Serialize;
 use super::aprs::{NeighbourJson, PendingJson};
 use super::beacons::ForecastJson;
 use super::dgps::Base;
-use super::gate::ChannelJson;
+use super::flight::{Flight, Phase, Prediction};
+use super::gate::{ChannelJson, Hush};
 use super::{Role, Station};
 use crate::geo::{Moment, Position, Utc};
 use crate::wire::gnss::{EpochJson, Mode};
@@ -31,6 +32,11 @@ pub(crate) struct Status {
     role: Role,
     version: &'static str,
     fix: &'static str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    phase: Option<Phase>,
+    /// `safe`, `armed`, or `primed` by the first of its two commands.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cutdown: Option<&'static str>,
     damaged_messages: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     survey_percent: Option<u8>,
@@ -45,6 +51,10 @@ pub(super) struct FullStatus {
     status: Status,
     uptime_s: u64,
     position: Option<Whereabouts>,
+    prediction: Option<Prediction>,
+    zone: Option<String>,
+    silent: bool,
+    sensors: BTreeMap<String, Option<f64>>,
     next_beacon: Option<ForecastJson>,
     /// `ok`, or the fault.
     parts: BTreeMap<String, String>,
@@ -60,6 +70,10 @@ impl Station {
             status: self.status(now),
             uptime_s: now.since(Moment::START).as_secs(),
             position: self.whereabouts(now),
+            prediction: self.forecaster.latest.clone(),
+            zone: self.zones.name().map(String::from),
+            silent: self.gates.iter().any(|gate| gate.hush != Hush::None),
+            sensors: self.sensors.values(),
             next_beacon: self.next_beacon(now),
             parts: parts
                 .map(|(part, fault)| (part.name(&self.settings), fault.unwrap_or("ok").into()))
@@ -71,7 +85,7 @@ impl Station {
     }
 
     pub(crate) fn whereabouts(&self, now: Moment) -> Option<Whereabouts> {
-        self.tracker.sighting().map(|sighting| Whereabouts {
+        self.tracker.sighting().filter(|_| !self.is_private).map(|sighting| Whereabouts {
             time: self.clock.time_of(now - self.tracker.age(now), &sighting.epoch),
             current: self.tracker.is_current(),
             epoch: (&sighting.epoch).into(),
@@ -93,6 +107,14 @@ impl Station {
             role: self.settings.role,
             version: env!("CARGO_PKG_VERSION"),
             fix: Mode::name(current.map(|sighting| sighting.fix.mode)),
+            phase: self.flight.as_ref().map(Flight::phase),
+            cutdown: self.cutter.as_ref().map(|cutter| {
+                match self.flight.as_ref().is_some_and(Flight::is_armed) {
+                    true if cutter.is_primed(now) => "primed",
+                    true => "armed",
+                    false => "safe",
+                }
+            }),
             damaged_messages: self.health.damaged(),
             survey_percent: self
                 .base

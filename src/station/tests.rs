@@ -1,9 +1,15 @@
 //! The station through whole journeys, in simulated time.
 
+mod campaign;
 mod channel;
+mod flight;
 mod network;
+mod orders;
+mod places;
+mod sensors;
 
 use std::path::Path;
+use std::time::Duration;
 
 use chrono::TimeDelta;
 
@@ -11,7 +17,7 @@ use super::*;
 use crate::config::Config;
 use crate::geo::{Altitude, Course, Position, Speed, TimeOfWeek};
 use crate::modem::Burst;
-use crate::wire::gnss::{Fix, Mode, Quality};
+use crate::wire::gnss::{Epoch, Fix, Mode, Quality};
 use crate::wire::rtcm2::{Correction, Corrections};
 
 const MAIN: RadioId = RadioId(0);
@@ -65,7 +71,7 @@ impl Bench {
                     self.on_air = Some((self.now, self.now + burst.duration()))
                 }
                 Action::Remember { serial, memory } => {
-                    self.memory = memory;
+                    self.memory = *memory;
                     if let Some(result) = self.disk.clone() {
                         self.handle(Input::Remembered { serial, result });
                     }
@@ -148,7 +154,7 @@ impl Bench {
 
     fn recalled(&self) -> Recalled {
         let stored = serde_json::to_string(&self.memory).unwrap();
-        Recalled { memory: serde_json::from_str(&stored).unwrap(), gap: Duration::ZERO }
+        Recalled { memory: serde_json::from_str(&stored).unwrap(), ..Recalled::default() }
     }
 }
 
@@ -232,35 +238,6 @@ fn a_receiver_that_gives_no_speed_still_shows_a_journey() {
         Some(Fix { position: start.position.moved(25.0 * second as f64, 0.0), ..start.clone() })
     });
     bench.assert_waits(0, 60.0, 70.0);
-}
-
-#[test]
-fn a_balloon_goes_direct_when_high_above_the_ground() {
-    for (rest, direct_from) in [("", 3100.0), ("[beacon]\nground_m = 2500", 4000.0)] {
-        let mut bench = Bench::new("balloon", rest);
-        bench.hear(300, |_| at(1600.0));
-        bench.hear(300, |_| at(direct_from));
-        let low = bench.sent.len();
-        bench.assert_waits(1, 120.0, 140.0);
-        bench.hear(300, |_| at(direct_from + 1.0));
-        bench.hear(300, |_| None);
-        bench.assert_waits(0, 60.0, 70.0);
-        assert!(bench.hops()[low..].iter().all(|&hops| hops == 0));
-    }
-}
-
-#[test]
-fn a_balloon_that_restarts_in_flight_remembers_the_ground() {
-    let mut before = Bench::new("balloon", "");
-    before.hear(10, |_| at(200.0));
-    let first_hops = |recalled, seconds_later, metres| {
-        let mut after = Bench::restarted("balloon", "", recalled, seconds_later);
-        after.hear(5, |_| at(metres));
-        after.hops()[0]
-    };
-    assert_eq!(first_hops(before.recalled(), 600, 2500.0), 0);
-    assert_eq!(first_hops(before.recalled(), 86_400, 2500.0), 1, "a new launch, from a mountain");
-    assert_eq!(first_hops(Recalled::default(), 600, 20_000.0), 0);
 }
 
 #[test]

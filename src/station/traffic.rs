@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use super::gate::Passage;
+use super::gate::{Hush, Passage};
+use super::zones::Rule;
 use super::{
     Action, Body, Event, Outcome, Purpose, RadioId, Received, Record, Request, Station, Timing,
     Transmitted,
@@ -57,8 +58,32 @@ impl Station {
         Some(sent)
     }
 
+    /// Tells each gate what the zone and any orders ask of it.
+    pub(super) fn restrain_gates(&mut self) {
+        let (hush, frequency) = match (self.zones.rule(), self.standing.is_silent()) {
+            (Some(Rule::Silent), _) => {
+                return self.gates.iter_mut().for_each(|gate| gate.hush = Hush::Zone);
+            }
+            (rule, is_silent) => {
+                (if is_silent { Hush::Ordered } else { Hush::None }, rule.and_then(Rule::frequency))
+            }
+        };
+        self.gates.iter_mut().for_each(|gate| gate.hush = hush);
+        let radio =
+            self.settings.beacon.as_ref().map(|(radio, _)| *radio).or(self.settings.aprs.radio);
+        radio
+            .and_then(|radio| self.gates[radio.0].tuning.as_mut())
+            .into_iter()
+            .for_each(|tuning| tuning.want(frequency));
+    }
+
     pub(super) fn advance_gates(&mut self, now: Moment) {
         for radio in (0..self.gates.len()).map(RadioId) {
+            self.actions.extend(
+                self.gates[radio.0]
+                    .poll_tuning(now)
+                    .map(|frequency| Action::Tune(radio, frequency)),
+            );
             while let Some(passage) = self.gates[radio.0].poll(now) {
                 match passage {
                     Passage::Send(burst, frame) => {

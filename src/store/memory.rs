@@ -52,22 +52,41 @@ impl MemoryFile {
     }
 
     /// A station with no such file has never run.
-    pub(crate) fn read(&self) -> Result<Recalled, Error> {
+    fn contents(&self) -> Result<Option<Contents>, Error> {
         let read = || -> io::Result<Contents> {
             Ok(serde_json::from_reader(BufReader::new(File::open(&self.0)?.take(MAX_LEN)))?)
         };
         match read() {
-            Ok(Contents { boot, station, .. }) => {
-                Ok(Recalled { memory: station, gap: Boot::now().since(&boot) })
-            }
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(Recalled::default()),
-            Err(error) => Err(Problem::from(error).at(&self.0)),
+            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            contents => contents.map(Some).map_err(|error| Problem::from(error).at(&self.0)),
         }
     }
 
+    pub(crate) fn read(&self) -> Result<Recalled, Error> {
+        let recall = |Contents { boot: then, station, .. }| {
+            let now = Boot::now();
+            Recalled {
+                memory: station,
+                gap: now.since(&then),
+                is_gap_exact: now.id == then.id && !now.id.is_empty(),
+            }
+        };
+        Ok(self.contents()?.map(recall).unwrap_or_default())
+    }
+
+    /// For a station that is stopped. It still dates from when the station wrote it.
+    pub(crate) fn change(&self, change: impl FnOnce(&mut Memory)) -> Result<(), Error> {
+        let Some(mut contents) = self.contents()? else { return Ok(()) };
+        change(&mut contents.station);
+        self.replace(&contents)
+    }
+
     pub(crate) fn write(&self, memory: Memory) -> Result<(), Error> {
-        let contents = Contents { version: VERSION, boot: Boot::now(), station: memory };
-        let write = || replace_file(&self.0, &serde_json::to_vec_pretty(&contents)?);
+        self.replace(&Contents { version: VERSION, boot: Boot::now(), station: memory })
+    }
+
+    fn replace(&self, contents: &Contents) -> Result<(), Error> {
+        let write = || replace_file(&self.0, &serde_json::to_vec_pretty(contents)?);
         write().map_err(|error| Problem::from(error).at(&self.0))
     }
 }

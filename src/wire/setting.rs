@@ -103,6 +103,34 @@ impl Visitor<'_> for IntervalVisitor {
     }
 }
 
+/// Written in megahertz.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[serde(try_from = "f64")]
+pub(crate) struct Frequency(u64);
+
+impl Frequency {
+    pub(crate) fn hz(self) -> u64 {
+        self.0
+    }
+}
+
+impl TryFrom<f64> for Frequency {
+    type Error = &'static str;
+
+    fn try_from(mhz: f64) -> Result<Self, Self::Error> {
+        (0.1..=10_000.0)
+            .contains(&mhz)
+            .then(|| Self((mhz * 1e6).round() as u64))
+            .ok_or("write the frequency in MHz, such as 144.39")
+    }
+}
+
+impl fmt::Display for Frequency {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} MHz", self.0 as f64 / 1e6)
+    }
+}
+
 /// A day, written `2026-12-01` with or without quotes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Day(pub(crate) Utc);

@@ -6,7 +6,7 @@ mod rigctld;
 mod serial;
 mod wiring;
 
-pub(crate) use self::wiring::{Method, Wiring};
+pub(crate) use self::wiring::{Method, RIGCTLD_PORT, Wiring};
 
 /// Something that keys a radio. Opening one leaves it released.
 pub(crate) trait Line: Send {

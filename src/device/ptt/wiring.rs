@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::wire::endpoint::Endpoint;
 use crate::wire::setting::from_text;
 
-const RIGCTLD_PORT: u16 = 4532;
+pub(crate) const RIGCTLD_PORT: u16 = 4532;
 /// The pin that nearly every interface uses.
 const CM108_PIN: u8 = 3;
 

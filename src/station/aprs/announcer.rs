@@ -1,4 +1,4 @@
-//! Our status, objects and bulletins, paced by the same table as our position.
+//! Our status, objects, bulletins and the definitions of our telemetry, paced by the same table as our position.
 
 use std::time::Duration;
 
@@ -12,6 +12,8 @@ use crate::wire::ax25::{Address, Frame};
 
 /// Between any two, and before the first. Map sites drop packets that come closer.
 const SPACING: Duration = Duration::from_secs(10);
+
+const DEFINITION_PACE: Pace = Pace::Whole(Duration::from_mins(30));
 
 enum Subject {
     Object(ObjectSettings),
@@ -28,6 +30,12 @@ struct Announcement {
     jitter: Duration,
     /// Someone has asked for it.
     is_wanted: bool,
+}
+
+impl Announcement {
+    fn pace(&self, usual: Pace) -> Pace {
+        if self.purpose == Purpose::Telemetry { DEFINITION_PACE } else { usual }
+    }
 }
 
 pub(super) struct Announcer {
@@ -81,6 +89,19 @@ impl Announcer {
                 bulletin.path.as_ref(),
             )
         });
+        let definitions = settings.banks().into_iter().flat_map(|(callsign, bank)| {
+            bank.definitions().map(|text| (callsign.to_string(), text))
+        });
+        // Under its whole text, so that one which has changed goes at once.
+        let definitions = definitions.map(|(addressee, text)| {
+            let info = Message {
+                addressee: &addressee,
+                content: Content::Text(text.as_bytes()),
+                id: None,
+            }
+            .encode();
+            announce(format!(":{addressee}:{text}"), Purpose::Telemetry, Subject::Fixed(info), None)
+        });
         Self {
             radio: settings.aprs.radio,
             pace: if settings.aprs.digipeater.is_some() {
@@ -88,7 +109,7 @@ impl Announcer {
             } else {
                 Pace::NetCycle
             },
-            all: status.into_iter().chain(objects).chain(bulletins).collect(),
+            all: status.into_iter().chain(objects).chain(bulletins).chain(definitions).collect(),
             quiet_until: Moment::START + SPACING,
             dice: fastrand::Rng::with_seed(seed),
         }
@@ -106,7 +127,7 @@ impl Announcer {
     }
 
     fn due(&self, one: &Announcement) -> Moment {
-        let paced = one.pacer.due(self.pace, one.path.hops(), one.jitter);
+        let paced = one.pacer.due(one.pace(self.pace), one.path.hops(), one.jitter);
         if one.is_wanted { self.quiet_until } else { paced.max(self.quiet_until) }
     }
 
@@ -119,7 +140,8 @@ impl Announcer {
         let Some((radio, one)) = self.radio.zip(due.map(|place| &mut self.all[place])) else {
             return Vec::new();
         };
-        let pace = if std::mem::take(&mut one.is_wanted) { Pace::Prompt } else { self.pace };
+        let pace =
+            if std::mem::take(&mut one.is_wanted) { Pace::Prompt } else { one.pace(self.pace) };
         let hops = if at.is_high { 0 } else { one.pacer.reach(at.now, pace, one.path.hops()) };
         one.pacer.note(at.now, hops);
         one.jitter = jitter(&mut self.dice);
@@ -148,15 +170,12 @@ impl Announcer {
 }
 
 fn encode(object: &ObjectSettings, at: Situation) -> Option<Vec<u8>> {
-    let report = PositionReport {
-        position: Position::new(object.lat, object.lon)?,
-        altitude: None,
-        speed: None,
-        course: None,
-        stamp: at.utc.map(Stamp::DayAndMinutes),
-        symbol: object.symbol,
-        comment: &object.comment.clone().unwrap_or(Comment::built_in("")),
-        messaging: false,
-    };
+    let comment = object.comment.clone().unwrap_or(Comment::built_in(""));
+    let report = PositionReport::marker(
+        Position::new(object.lat, object.lon)?,
+        at.utc.map(Stamp::DayAndMinutes),
+        object.symbol,
+        &comment,
+    );
     Some(report.encode_object(&object.name.0))
 }

@@ -1,11 +1,14 @@
 //! Our part in the APRS network, beyond our own position: relaying, messages and announcements.
 
 mod announcer;
+mod commander;
 mod digipeater;
 mod duplicates;
+mod guard;
 mod igate;
 mod inbox;
 mod neighbours;
+mod orders;
 mod outbox;
 mod queries;
 mod settings;
@@ -15,7 +18,10 @@ use std::time::Duration;
 use serde_json::{Map, Value};
 
 use self::announcer::Announcer;
+use self::commander::Commander;
 use self::digipeater::Digipeater;
+use self::guard::Guard;
+pub(super) use self::guard::LastOrder;
 use self::igate::Igate;
 use self::inbox::Inbox;
 pub(super) use self::inbox::Seen;
@@ -26,8 +32,8 @@ use self::outbox::Outbox;
 pub(super) use self::outbox::{Kept, PendingJson};
 use self::queries::Queries;
 pub(crate) use self::settings::{
-    AprsSettings, BulletinSettings, DigipeaterSettings, IgateSettings, MessageSettings,
-    ObjectSettings,
+    AprsSettings, BulletinSettings, CommandSettings, DigipeaterSettings, IgateSettings,
+    MessageSettings, ObjectSettings,
 };
 use super::{Action, Answer, Asker, Effect, Memory, Purpose, RadioId, Recalled, Request, Settings};
 use crate::geo::{Moment, Position, Utc};
@@ -56,6 +62,8 @@ pub(super) struct Situation {
     pub(super) utc: Option<Utc>,
     pub(super) position: Option<Position>,
     pub(super) is_high: bool,
+    /// That of the next memory to be written.
+    pub(super) next_serial: u64,
     /// Whether APRS-IS takes our packets.
     pub(super) is_online: bool,
 }
@@ -93,11 +101,14 @@ pub(super) struct Citizen {
     outbox: Outbox,
     queries: Queries,
     announcer: Announcer,
+    commands: Option<CommandSettings>,
+    guard: Guard,
+    commander: Commander,
 }
 
 impl Citizen {
     pub(super) fn new(settings: &Settings, recalled: &Recalled, seeds: &mut fastrand::Rng) -> Self {
-        let AprsSettings { radio, path, digipeater, igate, .. } = settings.aprs.clone();
+        let AprsSettings { radio, path, digipeater, igate, commands, .. } = settings.aprs.clone();
         let callsign = settings.callsign;
         Self {
             voice: Voice { callsign, path },
@@ -111,6 +122,9 @@ impl Citizen {
             outbox: Outbox::new(recalled, seeds.u64(..)),
             queries: Queries::new(settings, seeds.u64(..)),
             announcer: Announcer::new(settings, recalled, seeds.u64(..)),
+            commands,
+            guard: Guard::new(recalled),
+            commander: Commander::new(recalled),
         }
     }
 
@@ -179,6 +193,12 @@ impl Citizen {
         if packet.source == self.name {
             return Vec::new();
         }
+        let mut effects: Vec<_> = Decoded::new(packet)
+            .ok()
+            .and_then(|decoded| decoded.balloon())
+            .map(Effect::Watch)
+            .into_iter()
+            .collect();
         self.outbox.wake(at.now, packet.source);
         if let (Link::Radio(radio), Some(query)) = (link, Query::parse(packet.first_line())) {
             self.queries.hear_general(at, radio, query);
@@ -187,10 +207,13 @@ impl Citizen {
         let Some(message) =
             message.filter(|message| message.addressee.parse() == Ok(self.voice.callsign))
         else {
-            return Vec::new();
+            return effects;
         };
-        let mut effects = self.outbox.hear(packet.source, message);
+        effects.extend(self.outbox.hear(packet.source, message));
         let Content::Text(text) = message.content else { return effects };
+        if let Some(more) = self.read_signed(at, link, packet.source, text) {
+            return more;
+        }
         if message.id.is_some() {
             let ack = Message { addressee: packet.source, content: Content::Ack, id: message.id };
             effects.extend(self.voice.say(at, link, Purpose::Message, ack.encode()));
@@ -211,16 +234,21 @@ impl Citizen {
         text: MessageText,
         hold: bool,
     ) -> Vec<Effect> {
-        let refusal = if self.radio.is_none() && self.igate.is_none() {
-            "nothing can send it; give a radio an output and a ptt, or add [igate]"
-        } else if to.0 == self.name {
-            "that is this station; name another"
+        if let Some(refusal) = self.refusal(&to) {
+            return vec![Action::Answer(asker, Answer::Failed(refusal.into())).into()];
+        }
+        let is_held =
+            hold && !self.neighbours.was_heard(now, &to.0, Duration::from_mins(5), u8::MAX);
+        self.outbox.add(now, asker, to, text, hold, is_held)
+    }
+
+    /// Why nothing can be sent to this station.
+    fn refusal(&self, to: &Addressee) -> Option<&'static str> {
+        if self.radio.is_none() && self.igate.is_none() {
+            Some("nothing can send it; give a radio an output and a ptt, or add [igate]")
         } else {
-            let is_held =
-                hold && !self.neighbours.was_heard(now, &to.0, Duration::from_mins(5), u8::MAX);
-            return self.outbox.add(now, asker, to, text, hold, is_held);
-        };
-        vec![Action::Answer(asker, Answer::Failed(refusal.into())).into()]
+            (to.0 == self.name).then_some("that is this station; name another")
+        }
     }
 
     /// Whatever we send, by any route, is not to be repeated when it comes back.
@@ -234,10 +262,17 @@ impl Citizen {
 
     pub(super) fn deadline(&self) -> Option<Moment> {
         let repeat = self.digipeater.as_ref().and_then(Digipeater::deadline);
-        [repeat, self.outbox.deadline(), self.queries.deadline(), self.announcer.deadline()]
-            .into_iter()
-            .flatten()
-            .min()
+        [
+            repeat,
+            self.outbox.deadline(),
+            self.queries.deadline(),
+            self.announcer.deadline(),
+            self.guard.deadline(),
+            self.commander.deadline(),
+        ]
+        .into_iter()
+        .flatten()
+        .min()
     }
 
     pub(super) fn poll(&mut self, at: Situation) -> Vec<Effect> {
@@ -252,6 +287,16 @@ impl Citizen {
                 .collect()
         };
         effects.extend(self.outbox.poll(at.now, say));
+        if let Some(CommandSettings { key, .. }) = &self.commands {
+            let say = |to: &str, signed: &_| {
+                links
+                    .iter()
+                    .flatten()
+                    .filter_map(|&link| self.voice.say_signed(at, link, key, to, signed))
+                    .collect()
+            };
+            effects.extend(self.commander.poll(at.now, say));
+        }
         effects.extend(self.answer_general(at));
         effects.extend(self.announcer.poll(at, self.voice.callsign));
         effects
@@ -265,6 +310,8 @@ impl Citizen {
         self.inbox.write_to(memory, now);
         self.outbox.write_to(memory, now);
         self.announcer.write_to(memory, now);
+        self.guard.write_to(memory);
+        self.commander.write_to(memory);
     }
 
     /// The latest first.

@@ -1,4 +1,4 @@
-//! `[digipeater]`, `[igate]`, `[messages]`, `[[object]]` and `[[bulletin]]`.
+//! `[digipeater]`, `[igate]`, `[messages]`, `[commands]`, `[[object]]` and `[[bulletin]]`.
 
 use std::str::FromStr;
 
@@ -24,6 +24,7 @@ pub(crate) struct AprsSettings {
     /// With the radio that each route hears on, and the one that it repeats on.
     pub(crate) digipeater: Option<(Vec<[RadioId; 2]>, DigipeaterSettings)>,
     pub(crate) igate: Option<(Option<RadioId>, IgateSettings)>,
+    pub(crate) commands: Option<CommandSettings>,
     pub(crate) objects: Vec<ObjectSettings>,
     pub(crate) bulletins: Vec<BulletinSettings>,
 }
@@ -145,6 +146,14 @@ impl FromStr for Filter {
 pub(crate) struct MessageSettings {
     pub(crate) radio: Option<String>,
     pub(crate) path: Option<Path>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct CommandSettings {
+    pub(crate) key: Secret,
+    /// By default only a balloon does: the others have the key in order to give orders.
+    pub(crate) obey: Option<bool>,
 }
 
 #[derive(Clone, Debug, Deserialize)]

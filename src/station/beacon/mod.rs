@@ -1,16 +1,15 @@
 //! Our own position and status: when they go, how far, and what they say.
 
 mod content;
-mod ground;
 mod motion;
 mod pacer;
 
 use std::time::Duration;
 
 use self::content::Content;
-use self::ground::Ground;
 use self::motion::Motion;
 pub(super) use self::pacer::{Pace, Pacer, jitter, net_cycle};
+use super::flight::Recovery;
 use super::memory::{self, Age};
 use super::tracker::Tracker;
 use super::{BeaconSettings, Memory, Purpose, Recalled, Role, Settings};
@@ -20,6 +19,9 @@ use crate::wire::ax25::{Address, Frame};
 use crate::wire::gnss::Fix;
 
 const BALLOON_INTERVAL: Duration = Duration::from_secs(60);
+const RECOVERY_INTERVAL: Duration = Duration::from_secs(30);
+const AFTER_LANDING_MIN: [u64; 4] = [1, 2, 4, 8];
+const LOW_BATTERY_SLOWING: u32 = 4;
 /// How long a silent receiver has before we say that there is no fix.
 const RECEIVER_GRACE: Duration = Duration::from_secs(10);
 /// APRS-IS sites discard a position that follows another packet more closely.
@@ -43,6 +45,16 @@ pub(super) enum Demand {
     /// Anyone may ask, so it goes only as soon and as far as a moving station's.
     Query,
     Operator,
+}
+
+/// What bears on the pace, beyond the beacon's own settings.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Outlook {
+    /// A balloon that is heard for hundreds of kilometres asks for no digipeater.
+    pub(super) is_high: bool,
+    pub(super) recovery: Recovery,
+    pub(super) is_battery_low: bool,
+    pub(super) ordered_interval: Option<Duration>,
 }
 
 /// A beacon that has fallen due.
@@ -72,7 +84,8 @@ pub(super) struct Beacon {
     content: Content,
     pacer: Pacer,
     motion: Motion,
-    ground: Ground,
+    outlook: Outlook,
+    since_landing: usize,
     status_sent: Option<Moment>,
     stage: Stage,
     /// What has already been sent since the start.
@@ -99,7 +112,8 @@ impl Beacon {
             content: Content::new(settings, beacon),
             pacer: Pacer::new(recalled, &recalled.memory.position_age_ms),
             motion: Motion::default(),
-            ground: Ground::new(beacon, recalled),
+            outlook: Outlook::default(),
+            since_landing: recalled.memory.beacons_since_landing,
             status_sent: recalled.memory.status_age_ms.map(|age| recalled.moment(age)),
             stage: Stage::Idle,
             proven: None,
@@ -120,9 +134,8 @@ impl Beacon {
         }
     }
 
-    /// A balloon that is heard for hundreds of kilometres asks for no digipeater.
-    pub(super) fn is_high(&self) -> bool {
-        self.role == Role::Balloon && self.ground.is_far_below()
+    pub(super) fn set_outlook(&mut self, outlook: Outlook) {
+        self.outlook = outlook;
     }
 
     /// When the next one is due, and its path, if nothing changes.
@@ -131,9 +144,8 @@ impl Beacon {
         (due, self.path.cut_to(self.plan(due, tracker).hops))
     }
 
-    pub(super) fn observe(&mut self, now: Moment, fix: &Fix, restart_gap: Duration) {
+    pub(super) fn observe(&mut self, now: Moment, fix: &Fix) {
         self.motion.observe(now, fix);
-        self.ground.observe(fix, restart_gap);
     }
 
     pub(super) fn deadline(&self, tracker: &Tracker) -> Option<Moment> {
@@ -194,6 +206,8 @@ impl Beacon {
             _ => self.status_sent = Some(keyed_at),
         }
         self.proven = Some(plan.purpose);
+        self.since_landing =
+            if self.outlook.recovery == Recovery::Landed { self.since_landing + 1 } else { 0 };
         self.jitter = jitter(&mut self.random);
     }
 
@@ -216,7 +230,7 @@ impl Beacon {
         }
         memory.position_age_ms = pacer.ages(now);
         memory.status_age_ms = status_sent.map(|sent| Age::of(sent, now));
-        memory.launch_site_m = self.ground.launch_site_m().filter(|_| self.role == Role::Balloon);
+        memory.beacons_since_landing = self.since_landing;
     }
 
     fn due(&self, tracker: &Tracker) -> Moment {
@@ -237,21 +251,44 @@ impl Beacon {
         if tracker.sighting().is_none() {
             return Plan { purpose: Purpose::Status, hops: 0 };
         }
-        let hops =
-            if self.is_high() { 0 } else { self.pacer.reach(now, self.pace(), self.path.hops()) };
+        let hops = if self.outlook.is_high {
+            0
+        } else {
+            self.pacer.reach(now, self.pace(), self.path.hops())
+        };
         Plan { purpose: Purpose::Position, hops }
     }
 
     fn pace(&self) -> Pace {
-        let usual = match (self.demand, self.forced_interval, self.role) {
-            (Some(Demand::Operator), ..) => return Pace::Forced(Duration::ZERO),
-            (Some(Demand::Query), ..) => Pace::Prompt,
-            (_, Some(interval), _) => Pace::Forced(interval),
-            (.., Role::Balloon) => Pace::Moving(BALLOON_INTERVAL),
-            (.., Role::Vehicle) => self.motion.pace(),
-            (.., Role::Fixed | Role::Dgps | Role::Ground) => Pace::NetCycle,
+        let Outlook { recovery, is_battery_low, ordered_interval, .. } = self.outlook;
+        match (self.demand, ordered_interval) {
+            (Some(Demand::Operator), _) => Pace::Forced(Duration::ZERO),
+            // The last packets before the landing are worth whatever the battery has left.
+            _ if recovery == Recovery::Descending
+                && self.forced_interval.is_none_or(|forced| forced > RECOVERY_INTERVAL) =>
+            {
+                Pace::Whole(RECOVERY_INTERVAL)
+            }
+            (Some(Demand::Query), _) => Pace::Prompt,
+            (_, Some(interval)) => Pace::Moving(interval),
+            _ if is_battery_low => self.usual_pace().slowed(LOW_BATTERY_SLOWING, self.path.hops()),
+            _ => self.usual_pace(),
+        }
+    }
+
+    fn usual_pace(&self) -> Pace {
+        let after_landing =
+            AFTER_LANDING_MIN.get(self.since_landing).copied().map(Duration::from_mins);
+        let pace = match (self.forced_interval, self.role) {
+            (Some(interval), _) => Pace::Forced(interval),
+            _ if self.outlook.recovery == Recovery::Landed => {
+                after_landing.map_or(Pace::NetCycle, Pace::Whole)
+            }
+            (_, Role::Balloon) => Pace::Moving(BALLOON_INTERVAL),
+            (_, Role::Vehicle) => self.motion.pace(),
+            (_, Role::Fixed | Role::Dgps | Role::Ground) => Pace::NetCycle,
         };
-        if usual == Pace::NetCycle && self.is_digipeater { Pace::Digipeater } else { usual }
+        if pace == Pace::NetCycle && self.is_digipeater { Pace::Digipeater } else { pace }
     }
 }
 

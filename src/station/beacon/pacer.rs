@@ -45,17 +45,30 @@ pub(in crate::station) enum Pace {
     Moving(Duration),
     /// As `Moving`, and as soon as the table allows: for a corner, or for someone who asks.
     Prompt,
+    /// The whole path, about this often.
+    Whole(Duration),
     /// The whole path, this often, whatever the table says.
     Forced(Duration),
 }
 
 impl Pace {
+    /// So many times more slowly, and no farther.
+    pub(super) fn slowed(self, times: u32, hops: u8) -> Self {
+        match self {
+            Self::Moving(interval) => Self::Moving(interval * times),
+            Self::Prompt => Self::Moving(MOVING[0] * times),
+            Self::Digipeater => Self::Whole(DIGIPEATER[row(hops)] * times),
+            _ => Self::Whole(self.wait(hops, Duration::ZERO) * times),
+        }
+    }
+
     /// The time from one beacon to the next, for a path of `hops`.
     pub(in crate::station) fn wait(self, hops: u8, jitter: Duration) -> Duration {
         match self {
             Self::NetCycle => net_cycle(hops) + jitter,
             Self::Digipeater => DIGIPEATER[0] + jitter,
             Self::Moving(interval) => interval.max(MOVING[0]) + jitter,
+            Self::Whole(interval) => interval + jitter,
             Self::Prompt => MOVING[0],
             Self::Forced(interval) => interval,
         }
@@ -81,7 +94,7 @@ impl Pacer {
     /// How many hops a beacon that is due may take.
     pub(in crate::station) fn reach(&self, now: Moment, pace: Pace, path_hops: u8) -> u8 {
         let column = match pace {
-            Pace::NetCycle | Pace::Forced(_) => return path_hops,
+            Pace::NetCycle | Pace::Whole(_) | Pace::Forced(_) => return path_hops,
             Pace::Digipeater => DIGIPEATER,
             Pace::Moving(_) | Pace::Prompt => MOVING,
         };

@@ -24,11 +24,13 @@ impl Console {
         Ok(Self { lines, dropped: 0, worker: Worker::spawn("console", inbox, queue, print, drop)? })
     }
 
-    /// Fixes and corrections are too many to show.
+    /// What comes every few seconds is too much to show.
     pub(super) fn show(&mut self, Record { time, body }: &Record) {
         let time = time.time_of_day();
         let mut line = match body {
-            Body::Fix(_) | Body::Correction(_) => return,
+            Body::Fix(_) | Body::Rejected(_) | Body::Correction(_) => return,
+            Body::Telemetry(_) | Body::Prediction(_) => return,
+            Body::Phase(change) => format!("{time} {}: {}\n", change.phase, change.reason),
             Body::Tx(sent) => format!("{time} sent {}\n", sent.packet.line),
             Body::Rx(heard) => format!("{time} heard {}\n", heard.reception.packet.line),
             Body::Message(message) => format!("{time} {message}\n"),

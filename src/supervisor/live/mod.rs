@@ -11,6 +11,7 @@ mod listeners;
 mod network;
 mod outbox;
 mod outlets;
+mod payload;
 mod radios;
 mod signals;
 mod tones;
@@ -27,6 +28,7 @@ use self::console::Console;
 use self::keeper::Keeper;
 use self::network::Network;
 use self::outlets::Outlets;
+use self::payload::Payload;
 use self::radios::{NotReleased, Radios};
 use self::signals::Signals;
 pub(crate) use self::tones::send_tones;
@@ -63,23 +65,33 @@ fn claim(config: &Config) -> Result<impl Sized + use<>, Error> {
     Ok(Lock::take(&config.log.path)?)
 }
 
-/// Runs until a signal says to stop.
-pub(crate) fn run(config: &Config, config_path: &Path) -> Result<(), Error> {
+#[derive(PartialEq, Eq)]
+pub(crate) enum Ending {
+    Stopped,
+    /// The program is to start again.
+    Restart,
+}
+
+/// Runs until a signal or an order says to stop.
+pub(crate) fn run(config: &Config, config_path: &Path) -> Result<Ending, Error> {
     let _only_station = claim(config)?;
     super::runtime()?.block_on(async {
         // Caught before any radio can be keyed.
         let mut signals = Signals::catch()?;
         let (sender, mut inputs) = mpsc::channel(INBOX_LEN);
         let mut live = Live::start(config, config_path, &Inbox(sender))?;
-        let signal = loop {
+        let (reason, ending) = loop {
+            if live.is_restarting {
+                break ("a restart has been ordered", Ending::Restart);
+            }
             tokio::select! {
                 biased;
-                signal = signals.next() => break signal,
+                signal = signals.next() => break (signal, Ending::Stopped),
                 Some(input) = inputs.recv() => live.handle(input),
                 () = tokio::time::sleep(live.time_to_deadline()) => live.handle(Input::Tick),
             }
         };
-        Ok(live.stop(signal, inputs)?)
+        Ok(live.stop(reason, inputs).map(|()| ending)?)
     })
 }
 
@@ -87,6 +99,8 @@ struct Live {
     station: Station,
     started: Instant,
     radios: Radios,
+    payload: Payload,
+    is_restarting: bool,
     archive: Archive,
     keeper: Keeper,
     network: Network,
@@ -100,7 +114,8 @@ impl Live {
         let started = Instant::now();
         // First, since a crash may have left a radio keyed.
         let radios = Radios::start(config, inbox, started)?;
-        let noted = LastUsed::for_config(config_path).write(&config.ptt_lines());
+        let payload = Payload::start(config, inbox)?;
+        let noted = LastUsed::for_config(config_path).write(&config.lines());
         let file = MemoryFile::beside(&config.log.path);
         let (recalled, forgotten) = match file.read() {
             Ok(recalled) => (recalled, None),
@@ -111,6 +126,8 @@ impl Live {
             station: Station::new(config.station(), system_time(), &recalled, fastrand::u64(..)),
             started,
             radios,
+            payload,
+            is_restarting: false,
             archive: Archive::start(config, inbox)?,
             keeper: Keeper::start(file, inbox)?,
             network: Network::start(config, inbox)?,
@@ -153,13 +170,16 @@ impl Live {
                     }
                     self.network.answer(asker, answer);
                 }
+                Action::Switch(switch, on_for) => self.payload.switch(switch, on_for),
+                Action::Tune(radio, frequency) => self.payload.tune(radio, frequency),
+                Action::Restart => self.is_restarting = true,
                 Action::Instruct(instruction) => self.outlets.instruct(instruction),
                 Action::Stream(messages) => {
                     let stream = self.rtcm.encode(&messages);
                     self.network.stream(&messages, &stream, self.station.antenna());
                     self.outlets.stream(stream);
                 }
-                Action::Remember { serial, memory } => self.keeper.keep(serial, memory),
+                Action::Remember { serial, memory } => self.keeper.keep(serial, *memory),
                 Action::Record(record) => {
                     self.refresh_retained(now, &record.body);
                     self.console.show(&record);
@@ -174,20 +194,22 @@ impl Live {
         self.archive.retain(|retained| {
             let whereabouts = self.station.whereabouts(now);
             retained.position = whereabouts.and_then(|known| serde_json::to_string(&known).ok());
-            if matches!(cause, Body::Event(_) | Body::Tx(_) | Body::Correction(_)) {
+            if matches!(cause, Body::Event(_) | Body::Phase(_) | Body::Tx(_) | Body::Correction(_))
+            {
                 retained.status = serde_json::to_string(&self.station.status(now)).ok();
             }
         });
     }
 
-    fn stop(mut self, signal: &str, mut inputs: mpsc::Receiver<Input>) -> Result<(), NotReleased> {
+    fn stop(mut self, reason: &str, mut inputs: mpsc::Receiver<Input>) -> Result<(), NotReleased> {
+        self.payload.release();
         let released = std::mem::take(&mut self.radios).stop(|| {
             // Bounded, since a receiver may be talking faster than we listen.
             for input in std::iter::from_fn(|| inputs.try_recv().ok()).take(INBOX_LEN) {
                 self.handle(input);
             }
         });
-        self.handle(Input::Stop { reason: signal.into() });
+        self.handle(Input::Stop { reason: reason.into() });
         drop(inputs);
         self.network.finish(Instant::now() + LAST_WRITES);
         self.archive.finish();

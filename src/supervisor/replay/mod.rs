@@ -49,7 +49,8 @@ impl Replay {
         audio: Option<AudioFile>,
         folder: &Path,
     ) -> Result<Self, Error> {
-        let config = config.simulated();
+        let mut config = config.simulated();
+        (config.sensors, config.telemetry) = Default::default();
         let tune_in = |audio| {
             let (id, radio) = config.choose_radio(None).ok_or(Error::NoMainRadio)?;
             Ok::<_, Error>(Airwaves::new(
@@ -202,7 +203,7 @@ impl Run {
             Input::Transmitted(_, Outcome::Sent { keyed_at }) => *keyed_at,
             _ => self.now,
         };
-        let mut remembered = None;
+        let mut answers = Vec::new();
         for action in self.station.handle(self.now, input) {
             match action {
                 Action::Transmit(radio, burst) => {
@@ -214,21 +215,23 @@ impl Run {
                     self.note(&record, keyed_at);
                     outputs.record(record)?;
                 }
-                Action::Remember { serial, .. } => remembered = Some(serial),
+                Action::Remember { serial, .. } => {
+                    answers.push(Input::Remembered { serial, result: Ok(()) })
+                }
+                Action::Tune(radio, _) => answers.push(Input::Health(Part::Tuner(radio), Ok(()))),
+                Action::Switch(..) | Action::Restart => {}
                 Action::Deliver(..) | Action::Uplink(_) | Action::Answer(..) => {}
                 Action::Stream(_) | Action::Instruct(_) => {}
             }
         }
-        remembered.map_or(Ok(()), |serial| {
-            self.handle(Input::Remembered { serial, result: Ok(()) }, outputs)
-        })
+        answers.into_iter().try_for_each(|answer| self.handle(answer, outputs))
     }
 
     fn note(&mut self, Record { body, .. }: &Record, keyed_at: Moment) {
         let moment = match body {
-            Body::Fix(_) | Body::Correction(_) => return,
+            Body::Fix(_) | Body::Rejected(_) | Body::Telemetry(_) | Body::Correction(_) => return,
             Body::Tx(_) => keyed_at,
-            Body::Rx(_) | Body::Message(_) | Body::Event(_) => self.now,
+            _ => self.now,
         };
         self.happened.push(Happening { t: moment.seconds_from(self.origin), body: body.clone() });
     }

@@ -12,9 +12,10 @@ mod plain;
 mod query;
 mod report;
 mod symbol;
+mod telemetry;
 
 pub(crate) use comment::Comment;
-pub(crate) use decode::{Decoded, Definitions, to_text};
+pub(crate) use decode::{Balloon, Decoded, Definitions, to_text};
 pub(crate) use log::{Entry, LogReader};
 pub(crate) use message::{Addressee, Content, MAX_TEXT_LEN, Message, MessageText, StatusText};
 pub(crate) use packet::Packet;
@@ -22,6 +23,7 @@ pub(crate) use path::{Path, hops_left, hops_made, is_flood, is_wide};
 pub(crate) use query::Query;
 pub(crate) use report::{Format, PositionReport, Stamp};
 pub(crate) use symbol::Symbol;
+pub(crate) use telemetry::{BANK_LEN, Bank, Channel};
 
 use super::ax25::Address;
 

@@ -52,7 +52,26 @@ pub(crate) struct PositionReport<'a> {
     pub(crate) messaging: bool,
 }
 
-impl PositionReport<'_> {
+impl<'a> PositionReport<'a> {
+    /// A place on the map, and no more.
+    pub(crate) fn marker(
+        position: Position,
+        stamp: Option<Stamp>,
+        symbol: Symbol,
+        comment: &'a Comment,
+    ) -> Self {
+        Self {
+            position,
+            altitude: None,
+            speed: None,
+            course: None,
+            stamp,
+            symbol,
+            comment,
+            messaging: false,
+        }
+    }
+
     /// Mic-E has no room for a time stamp, so a stamped report goes plain instead.
     pub(crate) fn encode(&self, format: Format) -> Payload {
         let body = match format {

@@ -17,6 +17,8 @@ impl Symbol {
     pub(crate) const HOUSE: Self = Self { table: b'/', code: b'-' };
     pub(crate) const DISH: Self = Self { table: b'/', code: b'`' };
     pub(crate) const DIGIPEATER: Self = Self { table: b'/', code: b'#' };
+    /// The red dot.
+    pub(crate) const TARGET: Self = Self { table: b'/', code: b'/' };
     /// The circle with a `D` overlay.
     pub(crate) const DGPS: Self = Self { table: b'D', code: b'0' };
 

@@ -105,6 +105,20 @@ pub(crate) struct EpochJson {
     correction_age_s: Option<f64>,
 }
 
+impl EpochJson {
+    pub(crate) fn without_position(self) -> Self {
+        Self {
+            lat: None,
+            lon: None,
+            alt_m: None,
+            speed_mps: None,
+            course_deg: None,
+            climb_mps: None,
+            ..self
+        }
+    }
+}
+
 impl From<&Epoch> for EpochJson {
     fn from(epoch: &Epoch) -> Self {
         let fix = epoch.fix.as_ref();

@@ -18,7 +18,7 @@ pub(crate) use self::definitions::Definitions;
 use self::position::Place;
 use self::telemetry::Telemetry;
 use self::weather::Weather;
-use super::{Content, Error, Message, Packet, Query};
+use super::{Content, Error, Message, Packet, Query, Symbol};
 use crate::geo::Position;
 
 /// Third-party packets within each other. One is usual.
@@ -74,6 +74,16 @@ pub(crate) struct Decoded<'a> {
     inner: Option<Box<Self>>,
 }
 
+/// What a balloon says of itself.
+#[derive(Clone, Debug)]
+pub(crate) struct Balloon {
+    pub(crate) callsign: String,
+    pub(crate) position: Position,
+    pub(crate) alt_m: f64,
+    /// The second of the day at which it was there.
+    pub(crate) stamp_s: Option<u32>,
+}
+
 /// UTF-8 if it is that, and otherwise Latin-1, in which no byte is lost.
 pub(crate) fn to_text(bytes: &[u8]) -> Cow<'_, str> {
     str::from_utf8(bytes)
@@ -112,6 +122,26 @@ impl<'a> Decoded<'a> {
     /// Where the sender itself is, which an object or a third party's packet does not tell.
     pub(crate) fn sender_position(&self) -> Option<Position> {
         Position::new(self.place.lat?, self.place.lon?).filter(|_| self.r#type == Kind::Position)
+    }
+
+    /// Raw NMEA has no symbol, so it may be a balloon's too.
+    pub(crate) fn balloon(&self) -> Option<Balloon> {
+        if let Some(inner) = &self.inner {
+            return inner.balloon();
+        }
+        let alt_m = self.place.alt_m.filter(|metres| (-500.0..60_000.0).contains(metres));
+        let alt_m = alt_m.filter(|_| {
+            self.place.symbol.is_none_or(|symbol| symbol.code == Symbol::BALLOON.code)
+        })?;
+        let stamp = self.stamp.and_then(|stamp| digits(stamp.strip_suffix('h')?.as_bytes()));
+        let stamp_s =
+            stamp.map(|hhmmss| hhmmss / 10_000 * 3600 + hhmmss / 100 % 100 * 60 + hhmmss % 100);
+        Some(Balloon {
+            callsign: self.source.into(),
+            position: self.sender_position()?,
+            alt_m,
+            stamp_s,
+        })
     }
 
     fn at_depth(packet: Packet<'a>, depth: u8) -> Result<Self, Error> {

@@ -3,7 +3,7 @@ use serde_json::{Value, json};
 
 use super::*;
 use crate::geo::{Altitude, Course, Speed};
-use crate::wire::aprs::{Format, PositionReport, Symbol};
+use crate::wire::aprs::{Format, PositionReport};
 use crate::wire::ax25::unescape;
 
 fn decode_bytes(line: &[u8], definitions: &mut Definitions) -> Result<Value, Error> {

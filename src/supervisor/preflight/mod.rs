@@ -1,5 +1,7 @@
 //! Tries each part once, as `run` would use it, and keys nothing.
 
+mod payload;
+
 use std::cell::RefCell;
 use std::fmt::Display;
 use std::sync::mpsc;
@@ -62,6 +64,7 @@ pub(crate) fn run(config: &Config, mut show: impl FnMut(Finding)) {
     if let Some((routes, _)) = config.station().aprs.digipeater {
         note("digipeater", digipeater(config, &routes));
     }
+    payload::plans(config, &mut note);
     // Opening a PTT line releases it, which would cut a running station short.
     if Lock::is_held(&config.log.path) {
         note(
@@ -81,6 +84,7 @@ pub(crate) fn run(config: &Config, mut show: impl FnMut(Finding)) {
         for (name, radio) in &config.radios {
             check_radio(radio, |key, verdict| note(&format!("radio.{name}.{key}"), verdict));
         }
+        payload::devices(config, &mut note);
         // A second login under one callsign would put the first off the server.
         if let Some(settings) = &config.igate {
             note(
@@ -317,7 +321,7 @@ fn input(settings: ListenerSettings) -> Verdict {
 fn unless_hung(device: String, test: impl FnOnce() -> Verdict + Send + 'static) -> Verdict {
     let (sender, answer) = mpsc::sync_channel(1);
     thread::spawn(move || sender.send(test()).ok());
-    let hung = || (Grade::Failed, format!("sound card {device} does not answer; replug it"));
+    let hung = || (Grade::Failed, format!("{device} does not answer; replug it"));
     answer.recv_timeout(CARD_PATIENCE).unwrap_or_else(|_| hung())
 }
 

@@ -1,0 +1,208 @@
+//! Real flights, and a live payload with what it carries.
+
+use std::fs;
+use std::io::{Read, Write};
+use std::sync::mpsc;
+use std::time::Duration;
+
+use serde_json::Value;
+
+use crate::rig::flights::{FLIGHTS, miss_m};
+use crate::rig::nmea::{self, HOME, Place};
+use crate::rig::pty::Talker;
+use crate::rig::rigctld::Rigctld;
+use crate::rig::{Desk, data, direwolf, json_lines, sound, strings, wait_for};
+
+fn events<'a>(all: &'a [Value], name: &'a str) -> impl Iterator<Item = &'a Value> {
+    all.iter().filter(move |line| line["event"] == name)
+}
+
+#[test]
+#[ignore = "needs ALOFT_DATA"]
+fn real_flights_have_the_right_phases_and_no_false_position() {
+    for flight in FLIGHTS {
+        let desk = Desk::new();
+        desk.configure("balloon", "");
+        let all = desk.replay(&data(flight.file));
+        let changes: Vec<_> = events(&all, "phase").cloned().collect();
+        assert_eq!(
+            strings(&changes, "phase"),
+            ["pad", "ascent", "descent", "landed"],
+            "{changes:?}"
+        );
+        for ((change, true_s), limit_s) in
+            changes[1..].iter().zip(flight.changes_s).zip([60.0, 30.0, 180.0])
+        {
+            assert!(
+                (0.0..=limit_s).contains(&(change["t"].as_f64().unwrap() - true_s)),
+                "{}: {change}",
+                flight.file
+            );
+        }
+
+        // The false heights are 0, about 4,905 m and over 100 km, and each is far from its neighbours.
+        let sent = json_lines(&desk.feed("aloft aprs -", strings(&all, "packet").join("\n")).ok());
+        let heights: Vec<_> = sent.iter().filter_map(|packet| packet["alt_m"].as_f64()).collect();
+        let is_spike = |three: &[f64]| {
+            (three[1] - three[0]).min(three[1] - three[2]) > 2500.0
+                || (three[0] - three[1]).min(three[2] - three[1]) > 150.0
+        };
+        assert!(heights.len() > 40 && !heights.windows(3).any(is_spike), "{heights:?}");
+        assert!(heights.iter().all(|metres| (60.0..28_100.0).contains(metres)), "{heights:?}");
+        assert!(
+            sent.iter()
+                .filter_map(|packet| packet["lat"].as_f64())
+                .all(|lat| (lat - flight.landing[0]).abs() < 1.0)
+        );
+
+        let low = events(&all, "prediction").filter(|line| {
+            line["descending"] == true && line["from_alt_m"].as_f64() < Some(10_000.0)
+        });
+        let misses_m: Vec<_> = low.map(|prediction| miss_m(prediction, flight.landing)).collect();
+        assert!(
+            misses_m[0] < flight.miss_m && *misses_m.last().unwrap() < 800.0,
+            "{}: {misses_m:?}",
+            flight.file
+        );
+    }
+}
+
+#[test]
+fn replay_shows_when_the_cut_down_would_have_fired() {
+    let desk = Desk::new();
+    desk.configure("balloon", "[cutdown]\nline = 'gpio:27'\nabove_m = 20000");
+    let all = json_lines(&desk.run("aloft demo --config aloft.toml --out . --json").ok());
+    let cuts: Vec<_> = events(&all, "cutdown").map(|cut| cut["t"].as_f64().unwrap()).collect();
+    assert!(matches!(cuts[..], [3647.0..3660.0]), "{cuts:?}");
+    for (line, remedy) in [
+        ("'gpio:4'", "pulls GPIO 0 to 8 up"),
+        ("'gpio:27'\ninvert = true", "pulls this pin down"),
+        ("'vox'", "GPIO line"),
+    ] {
+        desk.configure("balloon", &format!("[cutdown]\nline = {line}"));
+        desk.run("aloft demo --config aloft.toml --out .").fails(1, remedy);
+    }
+}
+
+/// A receiver that climbs at 8 m/s from the start.
+fn climbing(desk: &Desk) -> Talker {
+    Talker::nmea(&desk.path("gps"), |second| {
+        nmea::epoch(second, Place { alt_m: 7000.0 + 8.0 * second as f64, ..HOME })
+    })
+}
+
+#[test]
+fn a_live_cut_down_pulses_is_released_by_a_signal_and_is_cleared_for_the_next_flight() {
+    let desk = Desk::new();
+    let _receiver = climbing(&desk);
+    desk.configure("balloon", "[gnss]\nsource = 'gps'\nset_up = false\n[cutdown]\nline = 'gpio:gpiochip97:27'\nabove_m = 7100\npulse_s = 60");
+    let mut station = desk.shimmed("aloft run --config aloft.toml");
+    station.wait_for("pad: ");
+    assert!(desk.run("aloft check -c aloft.toml").text().contains("phase pad; nothing is armed"));
+    station.wait_for("the cut-down fires");
+    wait_for("the line", || desk.read("calls").ends_with("\nactive\n"));
+    assert!(
+        desk.run("aloft check -c aloft.toml")
+            .text()
+            .contains("phase ascent; THE CUT-DOWN IS ARMED")
+    );
+    assert!(desk.run("aloft status -c aloft.toml").ok().contains("if it burst now"));
+    assert_eq!(station.stop(), Some(0));
+    assert_eq!(desk.read("calls"), "line 27 output pull-down at 0\ninactive\nactive\ninactive\n");
+
+    let mut unkey = desk.shimmed("aloft unkey --config aloft.toml");
+    assert_eq!(
+        (unkey.wait(), unkey.output().as_str()),
+        (Some(0), "released gpio:/dev/gpiochip97:27\n")
+    );
+    desk.configure("balloon", "");
+    assert!(
+        desk.run("aloft check -c aloft.toml")
+            .text()
+            .contains("phase ascent; nothing is armed; before a launch")
+    );
+    desk.run("aloft flight new -c aloft.toml").ok();
+    assert!(desk.run("aloft check -c aloft.toml").text().contains("phase pad"));
+}
+
+#[test]
+fn two_live_stations_complete_commands_by_sound() {
+    let (payload, ground) = (Desk::new(), Desk::new());
+    let _air = sound::air(&payload);
+    let cards = payload.read("asound.conf").replace(
+        "type pulse;",
+        &format!("type pulse; server \"unix:{}\";", payload.path("pulse.sock").display()),
+    );
+    ground.write("asound.conf", cards);
+    let shared = "[radio.main]\noutput = 'air'\ninput = 'ear'\nptt = 'vox'\n[commands]\nkey = 'correct horse battery'";
+    payload.configure("balloon", &format!("{shared}\n[output.siren]\nline = 'gpio:gpiochip97:22'"));
+    ground.configure("ground", shared);
+    ground.write("aloft.toml", ground.read("aloft.toml").replace("AB1CD-11", "AB1CD"));
+    let (station, chase) = (payload.shimmed("aloft run --config aloft.toml"), ground.station());
+    chase.wait_for("No fix yet");
+    let command =
+        |words: &str| ground.run(&format!("aloft command AB1CD-11 {words} -c aloft.toml"));
+    assert_eq!(command("output siren on").ok(), "AB1CD-11: output siren on: ok\n");
+    assert!(payload.read("calls").ends_with("\nactive\n"));
+    command("arm").fails(1, "no: no cut-down");
+    command("restart").ok();
+    station.wait_for_count("started as", 2);
+    assert!(payload.read("calls").contains("\nactive\ninactive\n"));
+    assert!(
+        !station.output().contains("horse")
+            && !payload.read("log.sqlite-state.json").contains("horse")
+    );
+}
+
+#[test]
+fn dire_wolf_reads_our_telemetry_and_a_hung_sensor_delays_nothing() {
+    let desk = Desk::new();
+    desk.write("volts", "3712\n");
+    desk.run("mkfifo hung").ok();
+    let sensors = "[[sensor]]\ntype = 'file'\npath = 'volts'\nname = 'battery'\nunit = 'V'\nscale = 0.001\nrange = [0, 8]\ninterval = 1\n\
+                   [[sensor]]\ntype = 'file'\npath = 'hung'\nname = 'stuck'\ninterval = 1\n[telemetry]";
+    desk.configure(
+        "fixed",
+        &format!(
+            "[position]\nlat = 49\nlon = 8\n[radio.main]\noutput = 'null'\nptt = 'vox'\n{sensors}"
+        ),
+    );
+    let mut station = desk.station();
+    station.wait_for("sensor.stuck: it does not answer");
+    station.wait_for("EQNS.");
+    desk.run("aloft beacon -c aloft.toml").ok();
+    assert_eq!(station.stop(), Some(0));
+    let explained = direwolf::explain(&desk, &strings(&desk.logged("tx"), "packet").join("\n"));
+    assert!(explained.contains("battery=3.712 V") && !explained.contains("stuck="), "{explained}");
+    assert_eq!(desk.logged("telemetry")[0]["values"]["battery"], 3.712);
+}
+
+#[test]
+fn a_radio_is_tuned_at_start_through_hamlib_or_its_own_commands() {
+    let desk = Desk::new();
+    let (rig, (sender, commands)) = (Rigctld::start(&desk), mpsc::channel());
+    let mut line = Vec::new();
+    let _module = Talker::new(&desk.path("module"), Duration::from_millis(20), move |_, pty| {
+        pty.far_end.read_to_end(&mut line).ok();
+        if line.ends_with(b"\r\n") {
+            let command = String::from_utf8(std::mem::take(&mut line)).unwrap();
+            write!(pty.far_end, "{}:0\r\n", command[2..].split(['=', '\r']).next().unwrap())
+                .unwrap();
+            sender.send(command).ok();
+        }
+    });
+    fs::write(desk.path("zones.json"), r#"{"type":"Feature","properties":{"frequency_mhz":144.8,"radius_m":9000},"geometry":{"type":"Point","coordinates":[8,49]}}"#).unwrap();
+    let second = format!(
+        "[radio.second]\ntuner = 'dra818:{}'\nfrequency_mhz = 145.825",
+        desk.path("module").display()
+    );
+    desk.configure("fixed", &format!("[position]\nlat = 49\nlon = 8\n[zones]\nfile = 'zones.json'\n{}frequency_mhz = 144.39\n{second}", rig.radio("null")));
+    let station = desk.station();
+    station.wait_for(" sent ");
+    assert_eq!(rig.ask("f"), "144800000");
+    station.wait_for("radio.second.tuner is ready");
+    assert_eq!(
+        commands.try_iter().last().unwrap(),
+        "AT+DMOSETGROUP=1,145.8250,145.8250,0000,0,0000\r\n"
+    );
+}

@@ -1,0 +1,117 @@
+//! Signed messages, on their way to the guard and the commander, and back.
+
+use super::guard::{Sender, Verdict};
+use super::{Citizen, Link, Situation, Voice};
+use crate::geo::Moment;
+use crate::station::{Action, Answer, Asker, Effect, Event, Purpose};
+use crate::wire::aprs::{Addressee, Content, Message};
+use crate::wire::order::{self, Order, Signed};
+use crate::wire::setting::Secret;
+
+impl Voice {
+    /// It has no number: the read-back is its acknowledgement.
+    pub(super) fn say_signed(
+        &self,
+        at: Situation,
+        link: Link,
+        key: &Secret,
+        to: &str,
+        signed: &Signed,
+    ) -> Option<Effect> {
+        let text = signed.seal(key, [&self.callsign.to_string(), to]);
+        let message = Message { addressee: to, content: Content::Text(text.as_bytes()), id: None };
+        self.say(at, link, Purpose::Order, message.encode())
+    }
+}
+
+impl Citizen {
+    /// `None` if `text` is an ordinary message.
+    pub(super) fn read_signed(
+        &mut self,
+        at: Situation,
+        link: Link,
+        source: &str,
+        text: &[u8],
+    ) -> Option<Vec<Effect>> {
+        let (commands, text) = self
+            .commands
+            .as_ref()
+            .zip(str::from_utf8(text).ok().filter(|text| order::looks_signed(text)))?;
+        if !self.guard.is_listening(at.now) {
+            return Some(Vec::new());
+        }
+        let Some(signed) = Signed::open(text, &commands.key, [source, &self.name]) else {
+            self.guard.note_forgery(at.now);
+            let news = format!("a command from {source} is garbled, forged, or under another key");
+            return Some(vec![Event::warning("command_refused", news).into()]);
+        };
+        if signed.result.is_some() || commands.obey != Some(true) {
+            return Some(self.commander.hear(at.now, source, signed));
+        }
+        Some(match self.guard.hear(at, Sender { callsign: source.into(), link }, signed) {
+            Verdict::Ignore => Vec::new(),
+            Verdict::Answer(sender, answer) => {
+                self.answer_order(at, &sender, &answer).into_iter().collect()
+            }
+            Verdict::Save => vec![Effect::Remember],
+        })
+    }
+
+    fn answer_order(&self, at: Situation, sender: &Sender, answer: &Signed) -> Option<Effect> {
+        self.voice.say_signed(
+            at,
+            sender.link,
+            &self.commands.as_ref()?.key,
+            &sender.callsign,
+            answer,
+        )
+    }
+
+    pub(in crate::station) fn remembered(&mut self, serial: u64, is_saved: bool) {
+        self.guard.remembered(serial, is_saved);
+    }
+
+    /// An order to act on, and whether its counter is on the disk. [`Self::conclude`] must follow.
+    pub(in crate::station) fn due_order(&self, now: Moment) -> Option<(Order, bool)> {
+        self.guard.due(now)
+    }
+
+    pub(in crate::station) fn conclude(
+        &mut self,
+        at: Situation,
+        result: Result<String, &str>,
+    ) -> Vec<Effect> {
+        let Some((sender, answer)) = self.guard.conclude(at.now, result) else { return Vec::new() };
+        let news = format!(
+            "{} has ordered {}: {}",
+            sender.callsign,
+            answer.order,
+            answer.result.as_deref().unwrap_or_default()
+        );
+        [Event::info("command", news).into(), Effect::Remember]
+            .into_iter()
+            .chain(self.answer_order(at, &sender, &answer))
+            .collect()
+    }
+
+    pub(in crate::station) fn order(
+        &mut self,
+        at: Situation,
+        asker: Asker,
+        to: Addressee,
+        order: Order,
+    ) -> Vec<Effect> {
+        let keyless = self
+            .commands
+            .is_none()
+            .then_some("there is no key; add [commands] with the payload's key");
+        match keyless.or(self.refusal(&to)) {
+            Some(refusal) => vec![Action::Answer(asker, Answer::Failed(refusal.into())).into()],
+            None => self.commander.start(at, asker, to.0, order),
+        }
+    }
+
+    pub(in crate::station) fn abandon(&mut self, asker: Asker) {
+        self.commander.abandon(asker);
+    }
+}

@@ -1,0 +1,146 @@
+//! What an order from the ground does.
+
+use std::time::Duration;
+
+use super::memory::{self, Age};
+use super::{Action, Effect, Memory, Part, Recalled, Station, Switch};
+use crate::geo::{Altitude, Moment};
+use crate::wire::order::Order;
+
+/// Time for the answer to go.
+const BEFORE_RESTART: Duration = Duration::from_secs(10);
+
+/// The orders that last.
+#[derive(Default)]
+pub(super) struct Standing {
+    pub(super) rate: Option<Duration>,
+    silenced: Option<Moment>,
+    silence: Duration,
+    restart: Option<Moment>,
+}
+
+impl Standing {
+    pub(super) fn new(recalled: &Recalled) -> Self {
+        let Memory { ordered_rate_s, ordered_silence, .. } = recalled.memory;
+        Self {
+            rate: ordered_rate_s.map(Duration::from_secs),
+            silenced: ordered_silence.map(|(age, _)| recalled.moment(age)),
+            silence: Duration::from_secs(ordered_silence.map_or(0, |(_, seconds)| seconds)),
+            restart: None,
+        }
+    }
+
+    fn silent_until(&self) -> Option<Moment> {
+        self.silenced.map(|since| since + self.silence)
+    }
+
+    pub(super) fn is_silent(&self) -> bool {
+        self.silenced.is_some()
+    }
+
+    pub(super) fn deadline(&self) -> Option<Moment> {
+        self.silent_until().into_iter().chain(self.restart).min()
+    }
+
+    pub(super) fn lengthen_restart(&mut self, extra: Duration) {
+        memory::lengthen_restart(&mut self.silenced, extra);
+    }
+
+    pub(super) fn write_to(&self, memory: &mut Memory, now: Moment) {
+        memory.ordered_rate_s = self.rate.map(|rate| rate.as_secs());
+        memory.ordered_silence =
+            self.silenced.map(|since| (Age::of(since, now), self.silence.as_secs()));
+    }
+}
+
+impl Station {
+    pub(super) fn advance_orders(&mut self, now: Moment) {
+        if let Some((order, is_saved)) = self.citizen.due_order(now) {
+            // An order whose counter is not saved could be played again after a restart.
+            let result = match order {
+                Order::Report => Ok(self.report(now)),
+                order if is_saved => self.execute(now, order).map(|()| "ok".into()),
+                _ => Err("cannot save"),
+            };
+            let effects = self.citizen.conclude(self.situation(now), result);
+            self.apply(now, effects);
+        }
+        if self.standing.silent_until().is_some_and(|until| now >= until) {
+            self.standing.silenced = None;
+        }
+        self.actions
+            .extend(self.standing.restart.take_if(|due| now >= *due).map(|_| Action::Restart));
+    }
+
+    fn report(&mut self, now: Moment) -> String {
+        self.apply(now, [Effect::Beacon]);
+        let phase =
+            self.flight.as_ref().map(|flight| format!(" {}", flight.phase())).unwrap_or_default();
+        match self
+            .tracker
+            .sighting()
+            .filter(|_| self.tracker.is_current() && !self.is_private)
+            .map(|sighting| &sighting.fix)
+        {
+            Some(fix) => {
+                let height = fix
+                    .measured_altitude()
+                    .map(Altitude::metres)
+                    .map(|metres| format!(" {metres:.0}m"));
+                format!(
+                    "{:.4},{:.4}{}{phase}",
+                    fix.position.lat(),
+                    fix.position.lon(),
+                    height.unwrap_or_default()
+                )
+            }
+            None => format!("no position{phase}"),
+        }
+    }
+
+    fn execute(&mut self, now: Moment, order: Order) -> Result<(), &'static str> {
+        let cutter = self.cutter.as_mut().zip(self.flight.as_mut()).ok_or("no cut-down");
+        match order {
+            Order::Report => {}
+            Order::Rate(seconds) => {
+                self.standing.rate = seconds.map(|seconds| Duration::from_secs(seconds.into()))
+            }
+            Order::Silence(minutes) => {
+                (self.standing.silenced, self.standing.silence) =
+                    (Some(now), Duration::from_mins(minutes.into()))
+            }
+            Order::Resume => self.standing.silenced = None,
+            Order::Restart => self.standing.restart = Some(now + BEFORE_RESTART),
+            Order::Output(name, is_on) => {
+                let switch = Switch::Output(
+                    self.settings
+                        .outputs
+                        .iter()
+                        .position(|known| *known == name)
+                        .ok_or("no such output")?,
+                );
+                self.check_line(switch)?;
+                self.actions.push(Action::Switch(
+                    switch,
+                    if is_on { Duration::MAX } else { Duration::ZERO },
+                ));
+            }
+            Order::Arm | Order::Disarm => cutter
+                .and_then(|(cutter, flight)| cutter.prime(now, flight, order == Order::Arm))?,
+            Order::Fire => {
+                let effects = cutter.and_then(|(cutter, flight)| cutter.fire(now, flight))?;
+                self.apply(now, effects);
+                self.check_line(Switch::Cutdown)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check_line(&self, switch: Switch) -> Result<(), &'static str> {
+        let is_faulty = self
+            .health
+            .parts()
+            .any(|(part, fault)| part == Part::Switch(switch) && fault.is_some());
+        if is_faulty { Err("line faulty") } else { Ok(()) }
+    }
+}

@@ -1,0 +1,175 @@
+//! Two stations, and commands between them.
+
+use super::flight::{CUTDOWN, drifted};
+use super::*;
+
+const KEY: &str = "[commands]\nkey = 'correct horse battery'\n";
+
+struct Pair {
+    payload: Bench,
+    ground: Bench,
+    dice: fastrand::Rng,
+    /// The share of frames that is lost or damaged.
+    harm: f64,
+    /// All that the ground has said.
+    recorded: Vec<String>,
+}
+
+fn payload_config() -> String {
+    format!("{KEY}{CUTDOWN}[output.heater]\nline = 'gpio:22'")
+}
+
+impl Pair {
+    /// With the payload in flight.
+    fn new(harm: f64, seed: u64) -> Self {
+        let (mut payload, mut ground) =
+            (Bench::new("balloon", &payload_config()), Bench::new("ground", KEY));
+        let settings =
+            Settings { callsign: "W1AW".parse().unwrap(), ..ground.station.settings.clone() };
+        ground.station = Station::new(settings, Utc::GPS_EPOCH, &Recalled::default(), seed);
+        payload.fly(0..600);
+        Self { payload, ground, dice: fastrand::Rng::with_seed(seed), harm, recorded: Vec::new() }
+    }
+
+    fn across(&mut self, line: &str) -> Option<String> {
+        let (mut bytes, is_harmed) = (line.as_bytes().to_vec(), self.dice.f64() < self.harm);
+        let at = self.dice.usize(line.find(':')? + 1..line.len());
+        bytes[at] ^= u8::from(is_harmed);
+        String::from_utf8(bytes).ok().filter(|_| !is_harmed || self.dice.bool())
+    }
+
+    fn tick(&mut self) {
+        let (flown, sent) =
+            (self.payload.now.since(Moment::START).as_secs() - 60, self.payload.sent.len());
+        self.payload.hear(1, |_| drifted(flown, 2900.0 + 0.8 * (flown - 540) as f64));
+        self.ground.wait(1);
+        for (_, line) in std::mem::take(&mut self.ground.sent) {
+            self.across(&line).into_iter().for_each(|line| self.payload.overhear(&line));
+            self.recorded.push(line);
+        }
+        for (_, line) in Vec::from(&self.payload.sent[sent..]) {
+            self.across(&line).into_iter().for_each(|line| self.ground.overhear(&line));
+        }
+    }
+
+    fn command(&mut self, order: &str) -> Result<String, String> {
+        self.ground.handle(Input::Command(
+            Asker(0),
+            Command::Order { to: "N0CALL".parse().unwrap(), order: order.parse().unwrap() },
+        ));
+        loop {
+            self.tick();
+            for action in self.ground.others.drain(..) {
+                match action {
+                    Action::Answer(_, Answer::Done(text)) => return Ok(text),
+                    Action::Answer(_, Answer::Failed(text)) => return Err(text),
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    fn beacons_in(&mut self, seconds: u64) -> usize {
+        self.payload.sent.clear();
+        (0..seconds).for_each(|_| self.tick());
+        self.payload.sent.iter().filter(|(_, line)| line.contains("/A=")).count()
+    }
+}
+
+impl Bench {
+    fn deeds(&self) -> Vec<String> {
+        let deeds = self
+            .others
+            .iter()
+            .filter(|action| matches!(action, Action::Switch(..) | Action::Restart));
+        deeds.map(|action| format!("{action:?}").chars().take(22).collect()).collect()
+    }
+}
+
+#[test]
+fn each_command_is_done_once_over_a_link_that_loses_or_damages_half_its_frames() {
+    for seed in 0..10 {
+        let mut pair = Pair::new(0.5, seed);
+        assert!(pair.command("report").unwrap().ends_with("m ascent"));
+        assert_eq!(pair.command("rate 20").unwrap(), "N0CALL: rate 20: ok");
+        assert!((10..=15).contains(&pair.beacons_in(300)));
+        pair.command("silence 600").unwrap();
+        assert_eq!(pair.beacons_in(300), 0);
+        for order in [
+            "resume",
+            "rate auto",
+            "output heater on",
+            "output heater off",
+            "arm",
+            "fire",
+            "restart",
+        ] {
+            pair.command(order).unwrap();
+        }
+        assert!((4..=5).contains(&pair.beacons_in(300)));
+        assert_eq!(
+            pair.payload.deeds(),
+            ["Switch(Output(0), 1844", "Switch(Output(0), 0ns)", "Switch(Cutdown, 10s)", "Restart"]
+        );
+    }
+}
+
+#[test]
+fn the_cut_down_needs_both_commands_in_flight() {
+    let mut pair = Pair::new(0.0, 0);
+    let results = ["fire", "arm", "disarm", "fire", "arm", "fire", "fire"]
+        .map(|order| pair.command(order).is_ok());
+    assert_eq!((results, pair.payload.cuts()), ([false, true, true, false, true, true, false], 1));
+    pair.payload.handle(Input::Command(Asker(0), Command::NewFlight));
+    assert_eq!(pair.command("arm"), Err("N0CALL: arm: no: not in flight".into()));
+}
+
+#[test]
+fn silence_ends_by_itself_and_outlasts_a_restart() {
+    let mut pair = Pair::new(0.0, 0);
+    pair.command("silence 10").unwrap();
+    let mut after = Bench::restarted("balloon", &payload_config(), pair.payload.recalled(), 700);
+    after.fly(700..1400);
+    assert!((500.0..560.0).contains(&after.sent[0].0), "{:?}", after.sent[0]);
+}
+
+#[test]
+fn a_recording_does_nothing_even_after_a_restart_or_with_the_state_lost() {
+    let mut pair = Pair::new(0.0, 0);
+    for order in ["output heater on", "arm", "fire"] {
+        pair.command(order).unwrap();
+    }
+    for (recalled, later_s) in [(pair.payload.recalled(), 700), (Recalled::default(), 3600)] {
+        let mut after = Bench::restarted("balloon", &payload_config(), recalled, later_s);
+        for (line, second) in pair.recorded.iter().zip((600..).step_by(100)) {
+            after.fly(second..second + 100);
+            after.overhear(line);
+        }
+        after.wait(60);
+        assert_eq!(after.deeds(), [""; 0]);
+    }
+}
+
+#[test]
+fn if_the_counter_cannot_be_saved_only_report_is_obeyed() {
+    for disk in [None, Some(Err("read-only".into()))] {
+        let mut pair = Pair::new(0.0, 0);
+        pair.payload.disk = disk;
+        assert_eq!(
+            pair.command("output heater on"),
+            Err("N0CALL: output heater on: no: cannot save".into())
+        );
+        assert!(pair.command("report").is_ok() && pair.payload.deeds().is_empty());
+    }
+}
+
+#[test]
+fn guesses_get_no_answer_and_ten_tries_a_minute() {
+    let mut bench = Bench::new("balloon", &payload_config());
+    for guess in 0..600 {
+        bench.overhear(&format!("W1AW>APRS::N0CALL   :restart #999999999 {guess:012X}"));
+        bench.wait(1);
+    }
+    assert_eq!(bench.events.iter().filter(|event| event.event == "command_refused").count(), 110);
+    assert!(bench.deeds().is_empty() && bench.sent.iter().all(|(_, sent)| sent.contains("No fix")));
+}

@@ -1,0 +1,105 @@
+//! Zones, tuning and privacy.
+
+use super::*;
+
+/// Along 49 degrees north, eastward across the 180th meridian at 73 m/s.
+fn crossing(second: u64) -> Option<Fix> {
+    Some(Fix {
+        position: Position::wrapped(49.0, 179.0 + second as f64 / 1000.0),
+        ..driving(263.0, 90.0)?
+    })
+}
+
+fn with_zone(properties: &str) -> Bench {
+    let folder = tempfile::tempdir().unwrap();
+    let (file, ring) =
+        (folder.path().join("zones.geojson"), "[[179.5,48],[-179.5,48],[-179.5,50],[179.5,50]]");
+    let feature = format!(
+        r#"{{"type":"Feature","properties":{properties},"geometry":{{"type":"Polygon","coordinates":[{ring}]}}}}"#
+    );
+    std::fs::write(&file, feature).unwrap();
+    Bench::new(
+        "vehicle",
+        &format!(
+            "[zones]\nfile = {file:?}\n[digipeater]\n[radio.main]\ntuner = 'sa818:ttyS9'\nfrequency_mhz = 144.39"
+        ),
+    )
+}
+
+impl Bench {
+    /// Returns when the radio was asked for each new frequency. It refuses those in `refused`.
+    fn cross(&mut self, refused: &[u64]) -> Vec<(u64, u64)> {
+        let mut asked: Vec<(u64, u64)> = Vec::new();
+        for second in 0..2000 {
+            self.hear(1, |_| crossing(second));
+            if second == 1000 {
+                self.overhear("W1AW>APRS,WIDE2-1:>Repeat me");
+            }
+            for action in std::mem::take(&mut self.others) {
+                let Action::Tune(radio, frequency) = action else { continue };
+                let khz = frequency.hz() / 1000;
+                asked
+                    .extend(asked.last().is_none_or(|last| last.1 != khz).then_some((second, khz)));
+                self.handle(Input::Health(
+                    Part::Tuner(radio),
+                    if refused.contains(&khz) { Err("no".into()) } else { Ok(()) },
+                ));
+            }
+        }
+        asked
+    }
+
+    fn sent_between(&self, from: f64, to: f64) -> usize {
+        self.sent.iter().filter(|(time, _)| (from..to).contains(time)).count()
+    }
+}
+
+#[test]
+fn nothing_is_sent_in_a_silent_zone() {
+    let mut bench = with_zone(r#"{"silent":true}"#);
+    bench.cross(&[]);
+    assert_eq!(
+        [
+            bench.sent_between(400.0, 500.0) > 0,
+            bench.sent_between(501.0, 1500.0) > 0,
+            bench.sent_between(1500.0, 1520.0) > 0
+        ],
+        [true, false, true]
+    );
+}
+
+#[test]
+fn the_radio_is_tuned_at_start_and_at_each_border_and_never_sends_on_the_wrong_frequency() {
+    let mut bench = with_zone(r#"{"frequency_mhz":"144.8"}"#);
+    let asked = bench.cross(&[]);
+    assert_eq!(
+        asked.iter().map(|(second, khz)| (second / 5 * 5, *khz)).collect::<Vec<_>>(),
+        [(0, 144_390), (510, 144_800), (1510, 144_390)]
+    );
+    assert!(bench.sent_between(515.0, 1500.0) > 14);
+
+    let mut bench = with_zone(r#"{"frequency_mhz":144.8}"#);
+    bench.cross(&[144_390, 144_800]);
+    assert!(bench.sent_between(0.0, 500.0) > 6 && bench.sent_between(515.0, 2000.0) == 0);
+}
+
+#[test]
+fn in_a_privacy_circle_no_position_is_sent_or_recorded() {
+    let rest = "[[privacy]]\nlat = 49\nlon = 179\nradius_m = 20000\n[igate]\nserver = '127.0.0.1'\npasscode = 1\nbeacon = true";
+    let mut bench = Bench::new("vehicle", rest);
+    bench.handle(Input::Health(Part::Igate, Ok(())));
+    bench.hear(200, |second| crossing(if second == 100 { 50 } else { second }));
+    bench.overhear("W1AW>APRS::N0CALL   :?APRSP");
+    bench.handle(Input::Command(Asker(0), Command::Beacon));
+    bench.hear(900, |_| None);
+    let all =
+        format!("{:?}{:?}{:?}", bench.others, bench.events, bench.station.whereabouts(bench.now));
+    assert!(
+        all.contains("Rejected")
+            && all.contains("Fix(")
+            && !all.contains("179.")
+            && bench.sent.is_empty()
+    );
+    bench.hear(5, |second| crossing(300 + second));
+    assert_eq!(bench.sent.iter().filter(|(_, sent)| sent.contains("17918.")).count(), 2);
+}

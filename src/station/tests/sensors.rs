@@ -1,0 +1,75 @@
+//! Telemetry, as our own decoder reads it back.
+
+use serde_json::{Value, json};
+
+use super::*;
+use crate::wire::aprs::{Decoded, Definitions, Packet};
+
+const SENSORS: &str = "[[sensor]]\ntype = 'bme280'\n[[sensor]]\ntype = 'ina219'\nlow_battery_v = 3.3\n[[sensor]]\ntype = 'ds18b20'\nname = 'outside'\n";
+
+impl Bench {
+    fn measure(&mut self, seconds: u64, readings: [Option<&[f64]>; 3]) {
+        for _ in 0..seconds / 5 {
+            for (sensor, values) in
+                readings.iter().enumerate().filter_map(|(at, values)| Some((at, (*values)?)))
+            {
+                self.handle(Input::Reading(sensor, Ok(values.iter().copied().map(Some).collect())));
+            }
+            self.hear(5, |_| at(100.0));
+        }
+    }
+
+    /// The last readings that a listener has from each callsign.
+    fn received(&self) -> Value {
+        let (mut definitions, mut all) = (Definitions::default(), json!({}));
+        for (_, line) in &self.sent {
+            let mut decoded = Decoded::new(Packet::parse(line.as_bytes()).unwrap()).unwrap();
+            definitions.apply(&mut decoded);
+            let decoded = json!(decoded);
+            let Some(readings) = decoded["telemetry"]["readings"].as_array() else { continue };
+            let named = readings.iter().filter(|reading| reading["unit"] != "");
+            all[decoded["source"].as_str().unwrap()] = named
+                .map(|reading| (reading["name"].as_str().unwrap(), reading["value"].clone()))
+                .collect();
+        }
+        all
+    }
+}
+
+#[test]
+fn each_bank_decodes_alone_and_a_hung_sensor_is_missing() {
+    for format in ["base91", "T#"] {
+        let mut bench =
+            Bench::new("balloon", &format!("{SENSORS}[telemetry]\nformat = '{format}'"));
+        bench.measure(300, [Some(&[-20.0, 250.0, 40.0]), Some(&[3.7, 0.25]), Some(&[-55.0])]);
+        let first =
+            json!({"temp": -20.0, "pressure": 250.0, "humidity": 40.0, "volts": 3.7, "amps": 0.25});
+        assert_eq!(bench.received(), json!({"N0CALL": first, "N0CALL-1": {"outside": -55.0}}));
+        assert_eq!(bench.sent.iter().any(|(_, sent)| sent.ends_with('|')), format == "base91");
+
+        bench.measure(300, [None, Some(&[3.7, 0.25]), Some(&[-55.0])]);
+        assert_eq!(bench.received()["N0CALL"], json!({"volts": 3.7, "amps": 0.25}));
+        assert!(
+            bench
+                .events
+                .iter()
+                .any(|event| event.message.contains("sensor.bme280: it does not answer"))
+        );
+        bench.sent.retain(|(_, sent)| sent.contains("/A="));
+        bench.assert_waits(0, 60.0, 71.0);
+    }
+}
+
+#[test]
+fn a_low_battery_slows_the_beacons_and_a_dip_does_not() {
+    let mut bench = Bench::new("balloon", SENSORS);
+    for _ in 0..20 {
+        bench.measure(25, [None, Some(&[3.7, 0.0]), None]);
+        bench.measure(5, [None, Some(&[3.0, 0.0]), None]);
+    }
+    bench.assert_waits(0, 60.0, 70.0);
+    bench.measure(20, [None, Some(&[3.2, 0.0]), None]);
+    bench.sent.clear();
+    bench.measure(1200, [None, Some(&[3.35, 0.0]), None]);
+    bench.assert_waits(0, 240.0, 250.0);
+}

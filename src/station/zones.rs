@@ -1,0 +1,91 @@
+//! Where the radio must be silent, or on another frequency.
+
+use std::time::Duration;
+
+use serde_json::Value;
+
+use super::Event;
+use crate::geo::{Moment, Position};
+use crate::wire::geojson::{self, Feature};
+use crate::wire::setting::Frequency;
+
+/// Along a border, the radio is not to be retuned at every fix. Silence alone starts at once.
+const SETTLING: Duration = Duration::from_secs(10);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Rule {
+    Silent,
+    Tune(Frequency),
+}
+
+impl Rule {
+    pub(crate) fn frequency(self) -> Option<Frequency> {
+        if let Self::Tune(frequency) = self { Some(frequency) } else { None }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Zone {
+    feature: Feature,
+    pub(crate) rule: Rule,
+}
+
+impl TryFrom<Feature> for Zone {
+    type Error = String;
+
+    fn try_from(feature: Feature) -> Result<Self, String> {
+        let property = |key| feature.properties.get(key).unwrap_or(&Value::Null);
+        let silent = property("silent").to_string().to_lowercase();
+        let rule = match geojson::number(property("frequency_mhz")).map(Frequency::try_from) {
+            _ if ["true", "yes", "1"].contains(&silent.trim_matches(['"', ' '])) => {
+                Ok(Rule::Silent)
+            }
+            Some(frequency) => frequency.map(Rule::Tune),
+            None => Err("give it the property silent: true, or a frequency_mhz such as 144.8"),
+        };
+        Ok(Self { rule: rule.map_err(|problem| format!("{}: {problem}", feature.name))?, feature })
+    }
+}
+
+pub(super) struct Zones {
+    all: Vec<Zone>,
+    current: Option<usize>,
+    /// Since when the fixes have been in another.
+    leaving_since: Option<Moment>,
+    has_fix: bool,
+}
+
+impl Zones {
+    /// Until there is a fix, it is taken to be in the zone of this name.
+    pub(super) fn new(all: Vec<Zone>, recalled: Option<&str>) -> Self {
+        let current = all.iter().position(|zone| Some(zone.feature.name.as_str()) == recalled);
+        Self { all, current, leaving_since: None, has_fix: false }
+    }
+
+    pub(super) fn name(&self) -> Option<&str> {
+        self.current.map(|at| self.all[at].feature.name.as_str())
+    }
+
+    pub(super) fn rule(&self) -> Option<Rule> {
+        self.current.map(|at| self.all[at].rule)
+    }
+
+    /// Where zones overlap, silence wins, and then the first in the file.
+    pub(super) fn observe(&mut self, now: Moment, position: Position) -> Option<Event> {
+        let around = (0..self.all.len()).filter(|&at| self.all[at].feature.contains(position));
+        let found = around.min_by_key(|&at| self.all[at].rule != Rule::Silent);
+        let is_urgent = !std::mem::replace(&mut self.has_fix, true)
+            || found.is_some_and(|at| self.all[at].rule == Rule::Silent);
+        self.leaving_since = (found != self.current).then(|| self.leaving_since.unwrap_or(now));
+        self.leaving_since.take_if(|since| is_urgent || now.since(*since) >= SETTLING)?;
+        self.current = found;
+        let news = match self.name().zip(self.rule()) {
+            Some((name, Rule::Silent)) => format!("in {name}: the radios are silent"),
+            Some((name, Rule::Tune(frequency))) => {
+                format!("in {name}: the frequency is {frequency}")
+            }
+            None => "in no zone".into(),
+        };
+        Some(Event::info("zone", news))
+    }
+}

@@ -1,0 +1,92 @@
+//! The threads of sensors, tuners and switched lines: one each, so that none can hold up another.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::sync::mpsc::{self, Receiver, SyncSender};
+use std::thread::sleep;
+use std::time::{Duration, Instant};
+
+use super::worker::{Inbox, Worker};
+use crate::config::Config;
+use crate::device::ptt::Ptt;
+use crate::device::{sensor, switch};
+use crate::station::{Input, Part, RadioId, Switch};
+use crate::wire::setting::Frequency;
+
+const QUEUE_LEN: usize = 4;
+const RELEASE_PATIENCE: Duration = Duration::from_secs(5);
+
+/// Dropping it, as a panic in the station would, waits for every line to be released.
+#[derive(Default)]
+pub(super) struct Payload {
+    switches: BTreeMap<Switch, SyncSender<Duration>>,
+    holders: Vec<Worker<()>>,
+    tuners: BTreeMap<RadioId, SyncSender<Frequency>>,
+}
+
+impl Payload {
+    pub(super) fn start(config: &Config, inbox: &Inbox) -> io::Result<Self> {
+        let mut payload = Self::default();
+        for (switch, wiring) in config.switches() {
+            let (sender, orders) = mpsc::sync_channel(QUEUE_LEN);
+            let hold = move |(line, orders): &mut (Ptt, Receiver<Duration>), inbox: &Inbox| {
+                switch::run(line, orders, |health| {
+                    inbox.tell(Input::Health(Part::Switch(switch), health))
+                });
+            };
+            payload.holders.push(Worker::spawn(
+                "switch",
+                inbox,
+                (Ptt::new(wiring), orders),
+                hold,
+                drop,
+            )?);
+            payload.switches.insert(switch, sender);
+        }
+        for (radio, settings) in (0..).map(RadioId).zip(config.radios.values()) {
+            let (Some(tuner), (sender, orders)) = (settings.tuner(), mpsc::sync_channel(1)) else {
+                continue;
+            };
+            let tune = move |orders: &mut Receiver<Frequency>, inbox: &Inbox| {
+                orders.iter().for_each(|frequency| {
+                    inbox.tell(Input::Health(Part::Tuner(radio), tuner.tune(frequency)))
+                });
+            };
+            Worker::spawn("tuner", inbox, orders, tune, drop)?;
+            payload.tuners.insert(radio, sender);
+        }
+        for (at, settings) in config.sensors.iter().cloned().enumerate() {
+            let measure = move |(): &mut (), inbox: &Inbox| {
+                while !inbox.0.is_closed() {
+                    let started = Instant::now();
+                    inbox.tell(Input::Reading(at, sensor::read(&settings)));
+                    sleep(settings.interval().saturating_sub(started.elapsed()));
+                }
+            };
+            Worker::spawn("sensor", inbox, (), measure, drop)?;
+        }
+        Ok(payload)
+    }
+
+    pub(super) fn switch(&self, switch: Switch, on_for: Duration) {
+        let _ = self.switches.get(&switch).map(|orders| orders.try_send(on_for));
+    }
+
+    /// The station asks for one at a time.
+    pub(super) fn tune(&self, radio: RadioId, frequency: Frequency) {
+        let _ = self.tuners.get(&radio).map(|orders| orders.try_send(frequency));
+    }
+
+    /// Has every line released, and does not wait.
+    pub(super) fn release(&mut self) {
+        self.switches.clear();
+    }
+}
+
+impl Drop for Payload {
+    fn drop(&mut self) {
+        self.release();
+        let deadline = Instant::now() + RELEASE_PATIENCE;
+        self.holders.drain(..).for_each(|holder| _ = holder.join(deadline, || {}));
+    }
+}

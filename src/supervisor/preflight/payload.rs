@@ -1,0 +1,120 @@
+//! The checks of a flight, and of what it carries.
+
+use std::time::Duration;
+
+use super::{Grade, Verdict, unless_hung, verdict};
+use crate::config::Config;
+use crate::device::ptt::Ptt;
+use crate::device::{sensor, switch};
+use crate::net::control;
+use crate::station::flight::{CutdownRules, Phase};
+use crate::station::telemetry::SensorSettings;
+use crate::station::{Answer, Command, Part, Role};
+use crate::store::MemoryFile;
+
+/// What needs no device.
+pub(super) fn plans(config: &Config, mut note: impl FnMut(&str, Verdict)) {
+    let station = config.station();
+    if config.role == Role::Balloon {
+        note("flight", flight(config));
+    }
+    if let Some(rules) = &station.cutdown {
+        note("cutdown", cutdown(config, rules));
+    }
+    if !station.zones.is_empty() {
+        note("zones", (Grade::Ok, format!("{} are loaded", station.zones.len())));
+    }
+    for (callsign, bank) in station.banks() {
+        let names: Vec<_> = bank.channels.into_iter().map(|channel| channel.name).collect();
+        note("telemetry", (Grade::Ok, format!("as {callsign}: {}", names.join(", "))));
+    }
+    if config.commands.is_some() && !station.aprs.takes_messages {
+        note(
+            "commands",
+            (Grade::Failed, "none can pass; give a radio an input, an output and a ptt".into()),
+        );
+    }
+}
+
+pub(super) fn devices(config: &Config, mut note: impl FnMut(&str, Verdict)) {
+    let station = config.station();
+    for (switch, wiring) in config.switches() {
+        let found = format!("{} is off", wiring.method);
+        let released = Ptt::new(wiring).release().map_err(|error| switch::describe(&error));
+        note(
+            &format!("{}.line", Part::Switch(switch).name(&station)),
+            verdict(released.map(|()| found)),
+        );
+    }
+    for (name, radio) in &config.radios {
+        if let Some((tuner, frequency)) = radio.tuner().zip(radio.frequency_mhz) {
+            note(
+                &format!("radio.{name}.tuner"),
+                verdict(tuner.tune(frequency).map(|()| format!("tuned to {frequency}"))),
+            );
+        }
+    }
+    for settings in config.sensors.clone() {
+        note(
+            &format!("sensor.{}", settings.name()),
+            unless_hung("it".into(), move || verdict(reading(&settings))),
+        );
+    }
+}
+
+fn reading(settings: &SensorSettings) -> Result<String, String> {
+    let values = settings.channels().into_iter().zip(sensor::read(settings)?);
+    let shown = values.map(|(channel, value)| match value {
+        Some(value) => format!("{} {value:.2} {}", channel.name, channel.unit).trim_end().into(),
+        None => format!("no {}", channel.name),
+    });
+    Ok(shown.collect::<Vec<String>>().join(", "))
+}
+
+/// Only a running station can have anything armed.
+fn flight(config: &Config) -> Verdict {
+    let asked =
+        control::ask(&config.log.control_socket(), &Command::Status, Some(Duration::from_secs(5)));
+    let (phase, is_armed) = match asked.ok().and_then(|mut answers| answers.next()) {
+        Some(Ok(Answer::Status(status))) => (
+            serde_json::from_value(status["phase"].clone()).unwrap_or_default(),
+            status["cutdown"].as_str().is_some_and(|state| state != "safe"),
+        ),
+        _ => match MemoryFile::beside(&config.log.path).read() {
+            Ok(recalled) => (recalled.memory.phase(), false),
+            Err(error) => return (Grade::Warning, error.to_string()),
+        },
+    };
+    let text = format!(
+        "phase {phase}; {}",
+        if is_armed { "THE CUT-DOWN IS ARMED" } else { "nothing is armed" }
+    );
+    if phase == Phase::Pad {
+        (Grade::Ok, text)
+    } else {
+        (Grade::Warning, format!("{text}; before a launch, run `aloft flight new`"))
+    }
+}
+
+fn cutdown(config: &Config, rules: &CutdownRules) -> Verdict {
+    let triggers = [
+        rules.above_m.map(|metres| format!("above {metres} m")),
+        rules.after.map(|after| format!("after {}", humantime::format_duration(after))),
+        (!rules.fence.is_empty()).then(|| "outside the fence".into()),
+        config
+            .station()
+            .aprs
+            .commands
+            .filter(|commands| commands.obey == Some(true))
+            .map(|_| "on command".into()),
+    ];
+    match triggers.into_iter().flatten().collect::<Vec<_>>().join(", or ") {
+        none if none.is_empty() => (
+            Grade::Warning,
+            "nothing can fire it; set above_m, after or fence, or add [commands]".into(),
+        ),
+        triggers => {
+            (Grade::Ok, format!("in flight it fires for {} s {triggers}", rules.pulse.as_secs()))
+        }
+    }
+}
