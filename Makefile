@@ -1,15 +1,20 @@
 # Each target installs the Debian packages that it lacks. Rust 1.94 or later must be there already.
 
 BUILD_PACKAGES := build-essential pkg-config libasound2-dev
-TEST_PACKAGES := chrony curl direwolf gpsd gpsd-clients libasound2-plugins libhamlib-utils mosquitto \
-	mosquitto-clients openssl proj-data pulseaudio pulseaudio-utils python3-venv \
-	rtklib shellcheck sox sqlite3 time
+TEST_PACKAGES := chrony curl device-tree-compiler direwolf fakeroot gpsd gpsd-clients libasound2-plugins \
+	libhamlib-utils man-db mosquitto mosquitto-clients openssl proj-data pulseaudio pulseaudio-utils \
+	python3-venv rtklib shellcheck sox sqlite3 systemd time
+IMAGE_PACKAGES := arch-test cpio dosfstools e2fsprogs fdisk kmod mmdebstrap mtools systemd xz-utils
 PYTHON := target/python
+SCRIPTS = $(shell grep -rlE '^.(!/.*\b(ba)?sh| shellcheck shell=sh)$$' .ci field-tests image packaging systemd yocto)
+ARCHES := amd64 arm64 armhf
+IMAGE := target/dist/aloft.img
+AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 
 # Field tests mostly wait for their peers, so more of them run at once than there are cores.
 TEST_FLAGS := --test-threads=4 $(if $(ALOFT_DATA),--include-ignored)
 
-.PHONY: build demo test lint bench install-test build-packages test-packages
+.PHONY: build demo test lint bench install-test deb image image-test arm-test build-packages test-packages
 
 build: build-packages
 	cargo build --release --locked
@@ -17,7 +22,7 @@ build: build-packages
 demo: build
 	cargo run --quiet --release --locked -- demo
 
-test: lint
+test: lint target/trees
 	cargo test --locked --lib --test field -- $(TEST_FLAGS)
 	cargo test --locked --doc
 
@@ -25,15 +30,42 @@ lint: test-packages
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- -D warnings
 	RUSTDOCFLAGS='-D warnings' cargo doc --locked --no-deps
-	shellcheck .ci/run .ci/install-packages field-tests/install.sh
+	shellcheck -x $(SCRIPTS)
 	$(PYTHON)/bin/ruff check --no-cache field-tests
 	$(PYTHON)/bin/mypy --cache-dir target/mypy --disallow-untyped-defs --ignore-missing-imports field-tests/*/*.py
+	$(PYTHON)/bin/oelint-adv --quiet --release wrynose --hide info \
+		--suppress oelint.vars.homepageping yocto/conf/layer.conf yocto/recipes-*/*/*.bb
 
 bench: test-packages
 	cargo bench --locked --bench field -- $(ONLY)
 
 install-test: build-packages
 	field-tests/install.sh
+
+deb: build-packages
+	@.ci/install-packages device-tree-compiler
+	@[ "$(ARCHES)" = "$$(dpkg --print-architecture)" ] || packaging/install-qemu
+	for arch in $(ARCHES); do packaging/deb $$arch target/dist || exit; done
+
+image: ARCHES := arm64
+image: deb
+	@.ci/install-packages $(IMAGE_PACKAGES)
+	$(AS_ROOT) image/build "$$(ls -t target/dist/aloft_*_arm64.deb | head -n 1)" $(IMAGE)
+
+image-test: image test-packages
+	@.ci/install-packages openssh-client
+	@packaging/install-qemu
+	PATH=$$PATH:/usr/sbin $(PYTHON)/bin/python -B field-tests/image/boot_card.py $(IMAGE) $(ONLY)
+
+arm-test: build-packages
+	@packaging/install-qemu
+	packaging/cross arm64 test --locked --lib modem::
+
+# The boards' device trees, for the overlays to be applied to.
+target/trees:
+	packaging/archive unpack target/kernel "$$(packaging/archive depends linux-image-arm64:arm64/bookworm-backports)"
+	mv target/kernel/usr/lib/linux-image-*/broadcom $@
+	rm -r target/kernel
 
 build-packages:
 	@command -v cargo >/dev/null || { echo 'Install Rust 1.94 or later: https://rustup.rs' >&2; exit 1; }

@@ -144,7 +144,7 @@ fn two_live_stations_complete_commands_by_sound() {
         |words: &str| ground.run(&format!("aloft command AB1CD-11 {words} -c aloft.toml"));
     assert_eq!(command("output siren on").ok(), "AB1CD-11: output siren on: ok\n");
     assert!(payload.read("calls").ends_with("\nactive\n"));
-    command("arm").fails(1, "no: no cut-down");
+    command("arm").fails(1, "no: none fitted");
     command("restart").ok();
     station.wait_for_count("started as", 2);
     assert!(payload.read("calls").contains("\nactive\ninactive\n"));

@@ -5,6 +5,7 @@
 
 mod rig;
 
+mod appliance;
 mod aprs;
 mod beacons;
 mod captures;

@@ -47,6 +47,13 @@ pub(super) fn ask(
     bail!("the station has stopped; a message that was pending goes on when it starts again")
 }
 
+pub(super) fn status(config: &ConfigFile) -> Result<serde_json::Value> {
+    match ask(config, &Command::Status, Some(PATIENCE), true)? {
+        Answer::Status(status) => Ok(status),
+        _ => bail!("the station gave no status; check that it is this version"),
+    }
+}
+
 fn print(answer: Answer) -> Result<()> {
     if let Answer::Progress(text) | Answer::Done(text) = answer {
         writeln!(io::stdout(), "{text}")?;

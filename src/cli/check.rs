@@ -5,17 +5,24 @@ use std::io::{self, Write};
 use anyhow::{Result, ensure};
 
 use super::ConfigFile;
+use crate::supervisor::live;
 use crate::supervisor::preflight::{self, Finding, Grade};
 
 #[derive(clap::Args)]
 pub(super) struct Check {
     #[command(flatten)]
     config: ConfigFile,
+    /// Only say whether the station would start; try no device
+    #[arg(long)]
+    file_only: bool,
 }
 
 impl Check {
     pub(super) fn run(self) -> Result<()> {
         let config = self.config.load()?;
+        if self.file_only {
+            return Ok(live::check_callsign(&config)?);
+        }
         let mut failures = 0;
         // The exit status is the verdict, so a closed pipe must not cut the checks short.
         let mut show = |Finding { grade, part, text }| {

@@ -28,6 +28,6 @@ impl Flight {
             let _only_station = Lock::take(&log)?;
             MemoryFile::beside(&log).change(|memory| memory.forget_flight())?;
         }
-        Ok(writeln!(io::stdout(), "a new flight: on the pad, and nothing is armed")?)
+        Ok(writeln!(io::stdout(), "a new flight: the last is forgotten, and nothing is armed")?)
     }
 }

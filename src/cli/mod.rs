@@ -7,7 +7,9 @@ mod check;
 mod demo;
 mod demod;
 mod export;
+mod failsafe;
 mod flight;
+mod generate;
 mod gnss;
 mod init;
 mod modulate;
@@ -69,6 +71,10 @@ enum Command {
     /// Work with RTCM SC-104 corrections
     #[command(subcommand)]
     Rtcm(rtcm::Rtcm),
+    /// Say whether the running station needs its radio restarted, or a reboot
+    Failsafe(failsafe::Failsafe),
+    /// Write the manual pages, and completions for bash, fish and zsh
+    Generate(generate::Generate),
 }
 
 #[derive(Args)]
@@ -95,6 +101,8 @@ pub fn main() -> ExitCode {
         Command::Send(command) => command.run(),
         Command::Remote(command) => command.run(),
         Command::Flight(command) => command.run(),
+        Command::Failsafe(command) => command.run(),
+        Command::Generate(command) => command.run(),
         Command::Replay(command) => command.run(),
         Command::Demo(command) => command.run(),
         Command::Calibrate(command) => command.run(),

@@ -3,12 +3,11 @@
 use std::io::{self, Write};
 use std::time::Duration;
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 use serde_json::Value;
 
-use super::ask::{PATIENCE, ask};
+use super::ask::status;
 use super::{ConfigFile, terminal};
-use crate::station::{Answer, Command};
 
 const STATIONS_SHOWN: usize = 15;
 
@@ -23,10 +22,7 @@ pub(super) struct Status {
 
 impl Status {
     pub(super) fn run(self) -> Result<()> {
-        let Answer::Status(status) = ask(&self.config, &Command::Status, Some(PATIENCE), true)?
-        else {
-            bail!("the station gave no status; check that it is this version");
-        };
+        let status = status(&self.config)?;
         if self.json {
             return Ok(terminal::json_line(&mut io::stdout(), &status)?);
         }
@@ -67,6 +63,10 @@ fn rows(status: &Value) -> Vec<(String, String)> {
         );
     }
     rows.extend((status["silent"] == true).then(|| ("radios".into(), "silent".into())));
+    rows.extend(
+        (status["private"] == true)
+            .then(|| ("privacy".into(), "in a circle, so no position is sent".into())),
+    );
     if let landing @ Value::Object(_) = &status["prediction"] {
         let when = if landing["descending"] == true {
             format!("in {}", span(&landing["in_s"]))
@@ -108,7 +108,7 @@ fn rows(status: &Value) -> Vec<(String, String)> {
         let state = if message["held"] == true {
             "held".into()
         } else {
-            format!("sent {} times", message["tries"])
+            format!("at try {}", message["tries"])
         };
         rows.push((
             format!("to {}", text(&message["to"])),

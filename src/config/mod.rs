@@ -19,6 +19,7 @@ pub(crate) use self::error::Error;
 use self::error::Source;
 use self::payload::{Cutdown, Output, Privacy, ZoneFile};
 pub(crate) use self::radio::Radio;
+use crate::device::led::LedSettings;
 use crate::device::outlet::Outlet;
 use crate::device::ptt::Wiring;
 use crate::device::receiver::ReceiverSettings;
@@ -82,6 +83,7 @@ pub(crate) struct Config {
     #[serde(default, rename = "sensor")]
     pub(crate) sensors: Vec<SensorSettings>,
     pub(crate) telemetry: Option<TelemetrySettings>,
+    pub(crate) led: Option<LedSettings>,
     zones: Option<ZoneFile>,
     #[serde(default)]
     privacy: Vec<Privacy>,

@@ -7,6 +7,7 @@ use serde::Deserialize;
 
 use super::cross_check::{Conflict, refuse};
 use super::{Config, read};
+use crate::device::led::LedSettings;
 use crate::device::ptt::{Method, Wiring};
 use crate::geo::{Area, Position};
 use crate::station::flight::CutdownRules;
@@ -148,6 +149,12 @@ pub(super) fn check(config: &Config) -> Result<(), Conflict> {
         "commands.key",
         "anyone who hears a command can try keys at leisure; write 12 or more random characters",
     )?;
+    let after = config.cutdown.as_ref().and_then(|cutdown| cutdown.after);
+    refuse(
+        after.is_some_and(|after| after.0 < Duration::from_mins(5)),
+        "cutdown.after",
+        "write 5 minutes or more, with its unit, such as \"3 h\"",
+    )?;
     check_switches(config)?;
     check_sensors(config)?;
     check_tuning(config)
@@ -156,6 +163,10 @@ pub(super) fn check(config: &Config) -> Result<(), Conflict> {
 fn check_switches(config: &Config) -> Result<(), Conflict> {
     let names: Vec<_> = config.outputs.keys().collect();
     let mut taken: Vec<_> = config.ptt_lines().into_iter().map(|line| line.method).collect();
+    if let Some(Wiring { method, .. }) = config.led.as_ref().and_then(LedSettings::gpio) {
+        refuse(taken.contains(&method), "led.line", "PTT has this line; choose another")?;
+        taken.push(method);
+    }
     for (switch, Wiring { method, inverted }) in config.switches() {
         let key = match switch {
             Switch::Cutdown => "cutdown.line".into(),

@@ -2,9 +2,11 @@
 
 pub(crate) mod audio;
 pub(crate) mod capture;
+pub(crate) mod led;
 pub(crate) mod listener;
 pub(crate) mod outlet;
 mod port;
+pub(crate) mod progress;
 pub(crate) mod ptt;
 pub(crate) mod receiver;
 pub(crate) mod sensor;

@@ -1,6 +1,8 @@
 //! Takes our beacon to the radio and to APRS-IS. Each keeps its own pace, so neither waits for
 //! the other to work.
 
+use std::time::Duration;
+
 use serde::Serialize;
 
 use super::beacon::{Beacon, Demand, Outlook, SHELF_LIFE, Step};
@@ -16,6 +18,12 @@ pub(super) struct Beacons {
     internet: Option<Beacon>,
     /// Those who wait to hear that it has gone.
     askers: Vec<Asker>,
+    /// When the beacon's radio last sent anything whole.
+    pub(super) last_sent: Option<Moment>,
+    /// When it was last meant to be silent.
+    excused: Moment,
+    /// The first failure since either. One that was cut short counts against the pace, yet is owed.
+    failed: Option<Moment>,
 }
 
 #[derive(Debug, Serialize)]
@@ -35,11 +43,20 @@ impl Beacons {
                 .as_ref()
                 .map(|beacon| new(beacon).without_path()),
             askers: Vec::new(),
+            last_sent: None,
+            excused: Moment::START,
+            failed: None,
         }
     }
 
     pub(super) fn each(&mut self) -> impl Iterator<Item = &mut Beacon> {
         self.radio.iter_mut().map(|(_, beacon)| beacon).chain(&mut self.internet)
+    }
+
+    pub(super) fn note_sent(&mut self, now: Moment, radio: RadioId) {
+        if self.radio.as_ref().is_some_and(|(ours, _)| *ours == radio) {
+            (self.last_sent, self.failed) = (Some(now), None);
+        }
     }
 
     /// The radio's, if there is one.
@@ -66,9 +83,39 @@ impl Station {
     }
 
     pub(super) fn next_beacon(&self, now: Moment) -> Option<ForecastJson> {
-        let (due, path) =
-            self.beacons.chief().filter(|_| !self.is_private)?.forecast(now, &self.tracker);
+        let is_hushed = self.beacons.radio.is_some() && self.is_excused();
+        let (due, path) = self
+            .beacons
+            .chief()
+            .filter(|_| !is_hushed && !self.is_private)?
+            .forecast(now, &self.tracker);
         Some(ForecastJson { in_s: due.since(now).as_secs(), path: path.to_string() })
+    }
+
+    fn is_excused(&self) -> bool {
+        self.is_private
+            || self
+                .beacons
+                .radio
+                .as_ref()
+                .is_none_or(|(radio, _)| self.gates[radio.0].hush != Hush::None)
+    }
+
+    /// For how long a beacon has been due, with nothing sent.
+    pub(super) fn overdue(&self, now: Moment) -> Duration {
+        let Beacons { radio, last_sent, excused, failed, .. } = &self.beacons;
+        let Some((_, beacon)) = radio.as_ref().filter(|_| !self.is_excused()) else {
+            return Duration::ZERO;
+        };
+        let owed = beacon.due(&self.tracker).min(failed.unwrap_or(now));
+        now.since(owed.max(*excused).max(last_sent.unwrap_or(Moment::START)))
+    }
+
+    /// Call it before whatever excuses the beacon may end.
+    pub(super) fn note_excuse(&mut self, now: Moment) {
+        if self.is_excused() {
+            (self.beacons.excused, self.beacons.failed) = (now, None);
+        }
     }
 
     /// The operator wants one now.
@@ -78,7 +125,12 @@ impl Station {
                 return Err("it is in a privacy circle, where no position is sent");
             }
             Beacons { radio: Some((radio, _)), .. } if self.gates[radio.0].hush != Hush::None => {
-                return Err("it is in a silent zone, or silence has been ordered");
+                return Err(match self.gates[radio.0].hush {
+                    Hush::Zone => "it is in a silent zone, which `aloft status` names",
+                    _ => {
+                        "silence has been ordered; command it to resume, or run `aloft flight new`"
+                    }
+                });
             }
             Beacons { radio: Some((radio, _)), .. } if !self.can_send(*radio) => {
                 return Err("the radio does not work; `aloft status` says why");
@@ -155,6 +207,7 @@ impl Station {
     ) {
         if let Some((_, beacon)) = self.beacons.radio.as_mut().filter(|_| purpose.is_beacon()) {
             beacon.settle(now, keyed_at);
+            self.beacons.failed = self.beacons.failed.or(result.is_err().then_some(now));
             self.remember(now);
             self.answer_askers(result);
         }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::flight::{Flight, Spot};
+use super::flight::{Flight, Phase, Spot};
 use super::record::{Located, Rejected};
 use super::{Action, Body, Effect, Event, Record, Station};
 use crate::geo::{Moment, Position};
@@ -62,6 +62,8 @@ impl Station {
         );
         let at = self.situation(now);
         if let Some(flight) = &mut self.flight {
+            let waiting = self.cutter.as_ref().filter(|_| flight.phase() == Phase::Pad);
+            effects.extend(waiting.and_then(|cutter| cutter.check_fence(fix.position)));
             if let Some(height_m) = height_m {
                 effects.extend(flight.observe(
                     now,

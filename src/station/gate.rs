@@ -126,6 +126,10 @@ impl Gate {
         &self.settings.name
     }
 
+    pub(super) fn is_sending(&self) -> bool {
+        self.sending.is_some()
+    }
+
     fn works(&self) -> bool {
         self.ready && self.tuning.as_ref().is_none_or(Tuning::may_send)
     }

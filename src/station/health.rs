@@ -36,9 +36,18 @@ pub(crate) enum Part {
     Tuner(RadioId),
     Sensor(usize),
     Switch(Switch),
+    Fence,
+    Led,
 }
 
 impl Part {
+    pub(super) fn is_remote(self) -> bool {
+        matches!(
+            self,
+            Self::Mqtt | Self::RtcmMqtt | Self::Igate | Self::Upload(_) | Self::RoverSource
+        )
+    }
+
     /// The section of the configuration that it comes from, where it has one.
     pub(crate) fn name(self, settings: &Settings) -> String {
         match self {
@@ -52,6 +61,8 @@ impl Part {
             Self::Sensor(at) => format!("sensor.{}", settings.sensors[at].name()),
             Self::Switch(Switch::Cutdown) => "cutdown".into(),
             Self::Switch(Switch::Output(at)) => format!("output.{}", settings.outputs[at]),
+            Self::Fence => "cutdown.fence".into(),
+            Self::Led => "led".into(),
             Self::Kiss => "kiss".into(),
             Self::KissPty => "kiss.pty".into(),
             Self::Base => "dgps".into(),

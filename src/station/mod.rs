@@ -8,6 +8,7 @@ mod clock;
 mod command;
 pub(crate) mod dgps;
 mod echo;
+pub(crate) mod failsafe;
 mod fixes;
 pub(crate) mod flight;
 mod gate;
@@ -54,6 +55,7 @@ pub(crate) use self::request::Timing;
 use self::request::{Purpose, Request};
 pub(crate) use self::settings::{BeaconSettings, RadioId, Role, Settings, Site};
 use self::sieve::Sieve;
+pub(crate) use self::snapshot::Indication;
 use self::telemetry::{Sensors, TelemetrySender};
 use self::tracker::Tracker;
 use self::zones::Zones;
@@ -130,6 +132,7 @@ impl Station {
     }
 
     pub(crate) fn handle(&mut self, now: Moment, input: Input) -> Vec<Action> {
+        self.note_excuse(now);
         self.take(now, input);
         if !self.stopped {
             self.advance(now);

@@ -94,12 +94,12 @@ impl Station {
                     height.unwrap_or_default()
                 )
             }
-            None => format!("no position{phase}"),
+            None => format!("unknown{phase}"),
         }
     }
 
     fn execute(&mut self, now: Moment, order: Order) -> Result<(), &'static str> {
-        let cutter = self.cutter.as_mut().zip(self.flight.as_mut()).ok_or("no cut-down");
+        let cutter = self.cutter.as_mut().zip(self.flight.as_mut()).ok_or("none fitted");
         match order {
             Order::Report => {}
             Order::Rate(seconds) => {

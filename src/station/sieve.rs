@@ -15,7 +15,7 @@ const FASTEST_FALL_MPS: f64 = 60.0;
 const SLACK_M: f64 = 300.0;
 const HEIGHT_SLACK_M: [f64; 2] = [100.0, 400.0];
 /// Fixes that agree with each other replace the track once they have lasted as long as it has,
-/// within these bounds. A height that never changes is likely stuck, and must last longer.
+/// within these bounds. The longest is for those that are still out of reach, or stuck at one height.
 const OUTLAST_S: [f64; 3] = [4.0, 120.0, 600.0];
 /// What follows a silence this long, and longer than usual, has yet to be borne out.
 const GAP_S: f64 = 30.0;
@@ -117,6 +117,8 @@ pub(super) struct Sieve {
     /// When the last fix came, and the seconds that have passed until then.
     latest: Option<(Moment, Option<Utc>, f64)>,
     usual_period_s: f64,
+    /// When a rival last became the track.
+    replaced_s: f64,
     track: Option<Track>,
     rival: Option<Track>,
     previous: Option<(Position, Option<Altitude>)>,
@@ -169,9 +171,10 @@ impl Sieve {
 
     /// Whether the last fix is sure enough to act on for good. A stuck height never is.
     pub(super) fn is_settled(&self) -> bool {
-        self.track
-            .as_ref()
-            .is_some_and(|track| track.lasted_s() >= SETTLED_S && track.level_m.is_none())
+        self.track.as_ref().is_some_and(|track| {
+            track.lasted_s().min(track.last.at_s - self.replaced_s) >= SETTLED_S
+                && track.level_m.is_none()
+        })
     }
 
     /// Fixes that were held up in a buffer come closer together than they were made.
@@ -206,10 +209,11 @@ impl Sieve {
         };
         rival.extend(point);
         let is_stuck = rival.level_m.is_some() && track.rise_m(point).abs() > 30.0;
+        let is_unlikely = is_stuck || track.objection(point, is_aloft).is_some();
         let needed_s =
-            track.lasted_s().clamp(OUTLAST_S[0], OUTLAST_S[if is_stuck { 2 } else { 1 }]);
+            track.lasted_s().clamp(OUTLAST_S[0], OUTLAST_S[1 + usize::from(is_unlikely)]);
         if rival.len >= 3 && rival.lasted_s() >= needed_s {
-            *track = rival;
+            (*track, self.replaced_s) = (rival, point.at_s);
             return Ok(());
         }
         self.rival = Some(rival);

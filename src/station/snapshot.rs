@@ -8,10 +8,19 @@ use super::aprs::{NeighbourJson, PendingJson};
 use super::beacons::ForecastJson;
 use super::dgps::Base;
 use super::flight::{Flight, Phase, Prediction};
-use super::gate::{ChannelJson, Hush};
+use super::gate::{ChannelJson, Gate, Hush};
 use super::{Role, Station};
 use crate::geo::{Moment, Position, Utc};
 use crate::wire::gnss::{EpochJson, Mode};
+
+/// What a single light can tell. The first that holds is shown.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Indication {
+    Sending,
+    Fault,
+    NoFix,
+    Ready,
+}
 
 /// The last good position.
 #[derive(Debug, Serialize)]
@@ -54,8 +63,12 @@ pub(super) struct FullStatus {
     prediction: Option<Prediction>,
     zone: Option<String>,
     silent: bool,
+    private: bool,
     sensors: BTreeMap<String, Option<f64>>,
     next_beacon: Option<ForecastJson>,
+    /// Since the beacon's radio last sent anything, and for how long it has owed a beacon since.
+    last_sent_s: Option<u64>,
+    overdue_s: u64,
     /// `ok`, or the fault.
     parts: BTreeMap<String, String>,
     channels: Vec<ChannelJson>,
@@ -64,6 +77,19 @@ pub(super) struct FullStatus {
 }
 
 impl Station {
+    /// A payload has no network, so a server that cannot be reached is no fault here.
+    pub(crate) fn indication(&self) -> Indication {
+        if self.gates.iter().any(Gate::is_sending) {
+            Indication::Sending
+        } else if self.health.parts().any(|(part, fault)| fault.is_some() && !part.is_remote()) {
+            Indication::Fault
+        } else if self.tracker.is_current() {
+            Indication::Ready
+        } else {
+            Indication::NoFix
+        }
+    }
+
     pub(super) fn full_status(&self, now: Moment) -> FullStatus {
         let parts = self.health.parts();
         FullStatus {
@@ -73,7 +99,10 @@ impl Station {
             prediction: self.forecaster.latest.clone(),
             zone: self.zones.name().map(String::from),
             silent: self.gates.iter().any(|gate| gate.hush != Hush::None),
+            private: self.is_private,
             sensors: self.sensors.values(),
+            last_sent_s: self.beacons.last_sent.map(|sent| now.since(sent).as_secs()),
+            overdue_s: self.overdue(now).as_secs(),
             next_beacon: self.next_beacon(now),
             parts: parts
                 .map(|(part, fault)| (part.name(&self.settings), fault.unwrap_or("ok").into()))

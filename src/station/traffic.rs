@@ -108,6 +108,7 @@ impl Station {
         let result = match &outcome {
             Outcome::Sent { keyed_at } => {
                 let sent = Transmitted::new(gate.name(), purpose, &frame, airtime);
+                self.beacons.note_sent(now, radio);
                 let (time, body) = (self.clock.at(*keyed_at), Body::Tx(sent.clone()));
                 self.actions.push(Action::Record(Record { time, body }));
                 Ok(sent)

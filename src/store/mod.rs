@@ -1,5 +1,6 @@
 //! What is kept on disk: the log, and the small files that carry a station over a restart.
 
+mod failsafe;
 mod last_used;
 mod lock;
 mod log;
@@ -15,6 +16,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Deserialize;
 
+pub(crate) use self::failsafe::change_failsafe;
 pub(crate) use self::last_used::LastUsed;
 pub(crate) use self::lock::Lock;
 pub(crate) use self::log::{Log, Origin};

@@ -108,7 +108,10 @@ fn polygon(rings: &Value) -> Result<Area, &'static str> {
 fn corner(value: &Value) -> Result<[f64; 2], &'static str> {
     match number(&value[0]).zip(number(&value[1])) {
         Some((lon, lat)) if lon.abs() <= 540.0 && lat.abs() <= 90.0 => Ok([lon, lat]),
-        _ => Err("write each corner as [longitude, latitude], in degrees of WGS 84"),
+        Some(_) => Err("write each corner as [longitude, latitude], in degrees of WGS 84"),
+        None => {
+            Err("a corner is not two numbers; write a polygon as [[[longitude, latitude], ...]]")
+        }
     }
 }
 

@@ -37,7 +37,7 @@ impl Line for Vox {
     }
 }
 
-fn open(wiring: &Wiring) -> Result<Box<dyn Line>, Error> {
+pub(super) fn open(wiring: &Wiring) -> Result<Box<dyn Line>, Error> {
     let inverted = wiring.inverted;
     let mut line: Box<dyn Line> = match &wiring.method {
         Method::Gpio { chip, line } => {

@@ -13,6 +13,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::time::{Duration, Instant};
 
 use self::player::Player;
+use super::progress::Progress;
 use super::ptt::{self, Ptt, Wiring};
 use super::sound;
 use crate::geo::Moment;
@@ -24,6 +25,8 @@ const RETRY: Duration = Duration::from_secs(2);
 const OPEN_PATIENCE: Duration = Duration::from_secs(5);
 /// How far a card may fall behind a burst before it counts as stalled.
 const PLAY_PATIENCE: Duration = Duration::from_secs(3);
+/// Longer than any way of keying takes to give up and to be opened again.
+const PTT_PATIENCE: Duration = Duration::from_secs(15);
 /// A USB card reports its last samples played while they are still on the bus.
 const LAST_SAMPLES: Duration = Duration::from_millis(20);
 
@@ -48,6 +51,7 @@ enum Error {
 pub(crate) struct Handle {
     bursts: SyncSender<Burst>,
     stopping: Arc<AtomicBool>,
+    pub(crate) progress: Progress,
 }
 
 impl Handle {
@@ -73,6 +77,7 @@ pub(crate) struct Transmitter {
     started: Instant,
     /// The outcome to give for the burst in hand, should it end here.
     owed: Option<Outcome>,
+    progress: Progress,
 }
 
 impl Transmitter {
@@ -95,8 +100,18 @@ impl Transmitter {
         let (sender, bursts) = mpsc::sync_channel(1);
         let stopping = Arc::new(AtomicBool::new(false));
         let player = player(stopping.clone());
-        let transmitter = Self { radio, ptt, player, key_down_limit, bursts, started, owed: None };
-        (transmitter, Handle { bursts: sender, stopping })
+        let transmitter = Self {
+            radio,
+            ptt,
+            player,
+            key_down_limit,
+            bursts,
+            started,
+            owed: None,
+            progress: Progress::default(),
+        };
+        let progress = transmitter.progress.clone();
+        (transmitter, Handle { bursts: sender, stopping, progress })
     }
 
     /// Serves until its handle is dropped. It may be called again after a panic.
@@ -111,6 +126,7 @@ impl Transmitter {
             if let Some(outcome) = self.owed.take() {
                 tell(Input::Transmitted(self.radio, outcome));
             }
+            self.progress.promise(Duration::MAX);
             match self.bursts.recv_timeout(if health.is_ok() { Duration::MAX } else { RETRY }) {
                 Ok(burst) => self.serve(burst),
                 Err(RecvTimeoutError::Timeout) => {}
@@ -128,6 +144,7 @@ impl Transmitter {
     }
 
     fn make_ready(&mut self) -> Result<(), Error> {
+        self.progress.promise(PTT_PATIENCE + OPEN_PATIENCE);
         self.ptt.release()?;
         self.player.prepare(Instant::now() + OPEN_PATIENCE)
     }
@@ -151,6 +168,7 @@ impl Transmitter {
         let _keyed = self.ptt.key().map_err(|error| (None, error.into()))?;
         let keyed = Instant::now();
         let (airtime, limit) = (burst.duration(), keyed + self.key_down_limit);
+        self.progress.promise(airtime + PLAY_PATIENCE + PTT_PATIENCE);
         let played = self.player.play(burst, limit.min(keyed + airtime + PLAY_PATIENCE));
         played.map_err(|error| (Some(keyed), error))?;
         // Whatever a driver says, no card has played a burst in less than its airtime.

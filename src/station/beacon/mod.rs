@@ -233,7 +233,7 @@ impl Beacon {
         memory.beacons_since_landing = self.since_landing;
     }
 
-    fn due(&self, tracker: &Tracker) -> Moment {
+    pub(super) fn due(&self, tracker: &Tracker) -> Moment {
         if self.demand == Some(Demand::Operator) {
             return Moment::START;
         }

@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use super::{CutdownRules, Flight};
+use super::{CutdownRules, Flight, Spot};
 use crate::geo::{Moment, Position};
-use crate::station::{Action, Effect, Event, Switch};
+use crate::station::{Action, Effect, Event, Part, Switch};
 
 /// A limit must be passed by this many readings in a row, over at least this long.
 const CONFIRMED_BY: (u32, Duration) = (5, Duration::from_secs(10));
@@ -29,6 +29,7 @@ pub(in crate::station) struct Cutter {
     rules: CutdownRules,
     too_high: Run,
     outside: Run,
+    has_been_inside: bool,
     primed_until: Option<Moment>,
     resting_until: Moment,
 }
@@ -39,6 +40,7 @@ impl Cutter {
             rules,
             too_high: Run::default(),
             outside: Run::default(),
+            has_been_inside: false,
             primed_until: None,
             resting_until: Moment::START,
         }
@@ -59,11 +61,15 @@ impl Cutter {
             .zip(height_m)
             .filter(|(limit_m, height_m)| self.too_high.is_confirmed(now, height_m > limit_m));
         let fence = &self.rules.fence;
+        let is_outside =
+            |position| !fence.is_empty() && !fence.iter().any(|area| area.contains(position));
+        // A fence that it has never been within is a mistake, such as last year's file.
+        self.has_been_inside |= [position, flight.story.launch.map(Spot::position)]
+            .into_iter()
+            .flatten()
+            .any(|place| !is_outside(place));
         let has_left = position.is_some_and(|here| {
-            self.outside.is_confirmed(
-                now,
-                !fence.is_empty() && !fence.iter().any(|area| area.contains(here)),
-            )
+            self.outside.is_confirmed(now, self.has_been_inside && is_outside(here))
         });
         let reason = limit_m
             .map(|(limit_m, _)| format!("it is above {limit_m} m"))
@@ -72,6 +78,15 @@ impl Cutter {
             Some(reason) => self.cut(now, flight, &reason),
             None => Vec::new(),
         }
+    }
+
+    /// For a payload that is waiting to be launched from here.
+    pub(in crate::station) fn check_fence(&self, position: Position) -> Option<Effect> {
+        let is_inside = self.rules.fence.iter().any(|area| area.contains(position));
+        let fault = "the payload is outside it, so it will not fire until it has been inside; check the file";
+        (!self.rules.fence.is_empty()).then(|| {
+            Effect::Health(Part::Fence, if is_inside { Ok(()) } else { Err(fault.into()) })
+        })
     }
 
     pub(in crate::station) fn deadline(&self, flight: &Flight) -> Option<Moment> {

@@ -37,6 +37,9 @@ const RECOVERY_FOR: Duration = Duration::from_mins(15);
 const FIX_PATIENCE: Duration = Duration::from_secs(15);
 /// A station that starts low after longer than this is on the ground.
 const LONGEST_RESTART: Duration = Duration::from_mins(30);
+/// Above the launch site: less than the first may be a hill, and nothing is cut below the second.
+const SURE_ABOVE_M: f64 = 700.0;
+const ARMED_ABOVE_M: f64 = 300.0;
 const KEEP_PERIOD: Duration = Duration::from_mins(1);
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -87,6 +90,9 @@ pub(super) struct Flight {
     is_recalled: bool,
     /// Whether this run has itself seen flight.
     is_proven: bool,
+    is_under_way: bool,
+    /// When it last stood at its launch site.
+    rested: Moment,
     kept: Moment,
 }
 
@@ -149,8 +155,9 @@ impl Flight {
     /// Whether anything may be cut: never near the ground, nor on the word of a file.
     pub(super) fn is_armed(&self) -> bool {
         let launch_m = self.story.launch.map_or(0.0, |launch| launch.alt_m);
-        let is_clear = self.height.is_some_and(|(_, metres)| metres > launch_m + 100.0);
+        let is_clear = self.height.is_some_and(|(_, metres)| metres > launch_m + ARMED_ABOVE_M);
         self.is_proven
+            && self.is_under_way
             && self.phase().is_airborne()
             && if self.phase() == Phase::Descent { self.is_high() } else { is_clear }
     }
@@ -181,7 +188,7 @@ impl Flight {
         };
         match self.phase() {
             Phase::Pad if spot.alt_m < HIGHEST_LAUNCH_SITE_M && is_settled() => {
-                self.story.launch = Some(spot)
+                (self.story.launch, self.rested) = (Some(spot), now)
             }
             Phase::Pad | Phase::Landed => {}
             Phase::Ascent | Phase::Float => self.story.predictor.observe(now, spot, Leg::Up),
@@ -245,10 +252,18 @@ impl Flight {
             phase: story.phase,
             has_come_down: !self.is_proven
                 || height_m < (story.peak_m - 500.0).max(launch_m + 100.0),
+            is_doubtful: story.peak_m < launch_m + SURE_ABOVE_M,
             was_falling: story.phase == Phase::Descent
                 && story.predictor.fall_mps().is_none_or(|mps| mps > 1.5),
         };
         let change = phase::change(trail, past);
+        // The launch may have been hard to see, and some time ago.
+        let climbed_s =
+            trail.last(45.0).map_or(0.0, |late| (height_m - launch_m) / late.climb_mps());
+        let launched =
+            self.rested.max(now - Duration::try_from_secs_f64(climbed_s).unwrap_or_default());
+        self.launched = if story.phase.is_airborne() { self.launched } else { Some(launched) };
+        self.is_under_way = phase::is_under_way(trail, past.is_doubtful);
         self.is_proven = self.is_proven
             || phase::is_surely_aloft(trail)
             || phase::sign_of_flight(trail).is_some();
@@ -282,17 +297,18 @@ impl Flight {
         if !story.phase.is_airborne() {
             let launch = story.landing.or(story.launch);
             *story = Story { launch, last, ..Story::default() };
-            (self.launched, self.recovering_since) = (Some(now), None);
+            self.recovering_since = None;
         }
         if phase == Phase::Landed {
             let (here, launch) = (last.map(|(spot, _)| spot), story.launch);
             let is_home =
                 here.zip(launch).is_some_and(|(here, launch)| here.metres_to(launch) < 500.0);
-            let never_left = launch.is_some_and(|launch| story.peak_m < launch.alt_m + 150.0);
+            let never_left =
+                launch.is_some_and(|launch| story.peak_m < launch.alt_m + SURE_ABOVE_M);
             if story.phase != Phase::Descent && (never_left || (is_home && !self.is_proven)) {
                 return self.forget("at rest, with no flight to be seen");
             }
-            (story.landing, self.is_proven) = (here, false);
+            (story.landing, self.is_proven, self.rested) = (here, false, now);
         }
         story.phase = phase;
         self.announce(reason)

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::trail::{Stretch, Trail};
 use crate::station::sieve::HIGHEST_GROUND_M;
 
-/// Seconds, metres a second, and the least slope. No road is so steep, or climbed so fast.
-const LAUNCHES: [(f64, f64, f64); 7] = [
+/// Seconds, metres a second, and the least slope. No road is so steep, or climbed so fast or so far.
+const LAUNCHES: [(f64, f64, f64); 9] = [
     (45.0, 4.5, 0.0),
     (45.0, 3.5, 0.15),
     (45.0, 2.5, 0.16),
@@ -16,6 +16,8 @@ const LAUNCHES: [(f64, f64, f64); 7] = [
     (90.0, 0.8, 0.22),
     (180.0, 0.5, 0.22),
     (600.0, 0.4, 0.14),
+    (1000.0, 2.6, 0.0),
+    (1900.0, 1.3, 0.0),
 ];
 /// Where the slope is unknown, as it is by pressure.
 const ANY_SLOPE_MPS: f64 = 3.5;
@@ -56,6 +58,8 @@ impl fmt::Display for Phase {
 pub(super) struct Past {
     pub(super) phase: Phase,
     pub(super) has_come_down: bool,
+    /// It has not been far enough up to rule out a receiver's error, or a hill.
+    pub(super) is_doubtful: bool,
     /// At the rate of a parachute, which nothing but the ground can stop.
     pub(super) was_falling: bool,
 }
@@ -86,6 +90,14 @@ fn is_above_all_ground(stretch: &Stretch<'_>) -> bool {
 
 /// What nothing on the ground could do.
 pub(super) fn sign_of_flight(trail: &Trail) -> Option<Change> {
+    // A receiver that has just found its fix may take a minute to settle on its height.
+    if trail.last(90.0).is_none()
+        && trail.last(21.0).is_some_and(|late| {
+            !is_above_all_ground(&late) && late.drift_mps().is_some_and(|mps| mps < 0.5)
+        })
+    {
+        return None;
+    }
     let launch = |&(seconds, mps, slope): &(f64, f64, f64)| {
         let stretch = trail.last(seconds).filter(|stretch| stretch.keeps_up(mps))?;
         let thirds: Vec<_> = stretch.thirds().collect();
@@ -117,6 +129,14 @@ pub(super) fn is_surely_aloft(trail: &Trail) -> bool {
     })
 }
 
+/// Whether it is flying at this moment, whatever the phase says.
+pub(super) fn is_under_way(trail: &Trail, is_doubtful: bool) -> bool {
+    let is_moving = |late: Stretch<'_>| {
+        late.climb_mps().abs() > 0.3 || (!is_doubtful && late.drift_mps() > Some(1.0))
+    };
+    is_surely_aloft(trail) || trail.last(45.0).is_some_and(is_moving)
+}
+
 /// Level, low enough to be on the ground, and not blown along. Pressure cannot show the last.
 pub(super) fn is_at_rest(trail: &Trail, seconds: f64, drift_mps: f64) -> bool {
     trail.last(seconds).is_some_and(|stretch| {
@@ -128,12 +148,15 @@ pub(super) fn is_at_rest(trail: &Trail, seconds: f64, drift_mps: f64) -> bool {
 
 pub(super) fn change(
     trail: &Trail,
-    Past { phase, has_come_down, was_falling }: Past,
+    Past { phase, has_come_down, is_doubtful, was_falling }: Past,
 ) -> Option<Change> {
     let float = || {
         let level = trail.last(FLOAT_S).filter(|stretch| stretch.is_level(FLOAT_BAND_M))?;
         (is_above_all_ground(&level)
-            || (phase == Phase::Ascent && !has_come_down && level.drift_mps() > Some(1.0)))
+            || (phase == Phase::Ascent
+                && !has_come_down
+                && !is_doubtful
+                && level.drift_mps() > Some(1.0)))
         .then(|| (Phase::Float, format!("level for {:.0} min", level.seconds() / 60.0)))
     };
     let fall = || Some(moving(Phase::Descent, keeping_up(trail, &FALLS)?));
@@ -146,7 +169,7 @@ pub(super) fn change(
     let rests = [
         (was_falling, 50.0, 2.0),
         (was_falling, 150.0, f64::MAX),
-        (has_come_down, 150.0, 0.5),
+        (has_come_down || is_doubtful, 150.0, 0.5),
         (true, 1800.0, 0.1),
     ];
     let rest = rests

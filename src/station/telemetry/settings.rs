@@ -138,6 +138,12 @@ impl SensorSettings {
                 "path",
                 "missing; name the file that holds the number",
             ),
+            (
+                self.low_battery_v.is_some()
+                    && !matches!(self.chip, Chip::Ina219 | Chip::Ads1115 | Chip::File),
+                "low_battery_v",
+                IDLE,
+            ),
             (!is_usable(self.shunt_ohms), "shunt_ohms", "write a number other than 0"),
             (!is_usable(self.scale), "scale", "write a number other than 0"),
             (

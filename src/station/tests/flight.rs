@@ -148,7 +148,7 @@ fn a_wrong_first_fix_is_outvoted_and_a_later_one_never_sent() {
     });
     assert!(bench.sent[1..].iter().all(|(_, sent)| sent.contains("4900.00N")));
     assert_eq!(bench.rejected(), 4 + 100);
-    bench.hear(130, |_| elsewhere.clone());
+    bench.hear(610, |_| elsewhere.clone());
     assert!(bench.last().contains("!1000.00N"), "a lasting move is believed in the end");
 }
 
@@ -220,9 +220,9 @@ fn each_limit_fires_once_and_never_on_the_pad_or_on_one_fix() {
     .unwrap();
     for (limit, due_s) in [
         ("above_m = 3200".into(), 670),
-        ("after = '10 min'".into(), 696),
+        ("after = '10 min'".into(), 660),
         (format!("fence = {fence:?}"), 654),
-        ("above_m = 100".into(), 96),
+        ("above_m = 100".into(), 121),
     ] {
         let mut bench = Bench::after(due_s - 8, &format!("{CUTDOWN}{limit}"));
         assert_eq!(bench.cuts(), 0, "{limit}");
@@ -237,6 +237,42 @@ fn each_limit_fires_once_and_never_on_the_pad_or_on_one_fix() {
         drifted(540 + second, 2900.0 + if second % 9 == 0 { 350.0 } else { second as f64 })
     });
     assert_eq!((bench.cuts(), bench.rejected()), (0, 0));
+}
+
+#[test]
+fn a_receivers_error_on_the_ground_is_no_flight_and_cuts_nothing() {
+    for (from_s, metres, speed_mps) in
+        [(0, 150.0, 0), (0, -300.0, 0), (300, 400.0, 0), (300, 400.0, 15)]
+    {
+        let mut bench = Bench::new("balloon", &format!("{CUTDOWN}after = '10 min'"));
+        let settled = |second: u64| second.saturating_sub(from_s).min(60) as f64 / 60.0;
+        bench.hear(3600, |second| {
+            drifted(
+                second.saturating_sub(400) * speed_mps / 5,
+                500.0 + metres * settled(second) + (second % 3) as f64,
+            )
+        });
+        assert!(from_s > 0 || bench.phases() == [Phase::Pad], "{metres}");
+        assert!(speed_mps > 0 || bench.phases().last() == Some(&Phase::Pad), "{metres}");
+        assert_eq!(bench.cuts(), 0, "{metres}");
+    }
+}
+
+#[test]
+fn minutes_of_impossible_fixes_and_a_fence_that_is_elsewhere_cut_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let fence = folder.path().join("fence.geojson");
+    std::fs::write(&fence, r#"{"type":"Polygon","coordinates":[[[8,48],[9,48],[9,50]]]}"#).unwrap();
+    let mut bench = Bench::after(700, &format!("{CUTDOWN}above_m = 20000\nfence = {fence:?}"));
+    bench.hear(400, |second| drifted(640 + second, 23_400.0 + 5.0 * second as f64));
+    bench.fly(1100..1300);
+    assert_eq!((bench.rejected(), bench.cuts()), (400, 0));
+    assert!(
+        bench
+            .events
+            .iter()
+            .any(|event| event.message.starts_with("cutdown.fence: the payload is outside"))
+    );
 }
 
 #[test]

@@ -103,3 +103,16 @@ fn in_a_privacy_circle_no_position_is_sent_or_recorded() {
     bench.hear(5, |second| crossing(300 + second));
     assert_eq!(bench.sent.iter().filter(|(_, sent)| sent.contains("17918.")).count(), 2);
 }
+
+#[test]
+fn a_beacon_is_overdue_only_if_it_is_meant_to_go_and_nothing_does() {
+    let overdue_s = |bench: &Bench| bench.station.overdue(bench.now).as_secs();
+    let mut silent = with_zone(r#"{"silent":true}"#);
+    silent.hear(900, |second| crossing(550 + second));
+    let (mut listening, mut working) = (Bench::new("ground", ""), Bench::new("fixed", ""));
+    let mut broken = Bench { radio_works: false, ..Bench::new("fixed", "") };
+    [&mut listening, &mut working, &mut broken]
+        .into_iter()
+        .for_each(|bench| bench.hear(900, |_| at(0.0)));
+    assert_eq!([&silent, &listening, &working, &broken].map(overdue_s), [0, 0, 0, 900]);
+}

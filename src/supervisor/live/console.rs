@@ -31,6 +31,9 @@ impl Console {
             Body::Fix(_) | Body::Rejected(_) | Body::Correction(_) => return,
             Body::Telemetry(_) | Body::Prediction(_) => return,
             Body::Phase(change) => format!("{time} {}: {}\n", change.phase, change.reason),
+            Body::Tx(sent) if sent.airtime_s == 0.0 => {
+                format!("{time} gave {} {}\n", sent.radio, sent.packet.line)
+            }
             Body::Tx(sent) => format!("{time} sent {}\n", sent.packet.line),
             Body::Rx(heard) => format!("{time} heard {}\n", heard.reception.packet.line),
             Body::Message(message) => format!("{time} {message}\n"),

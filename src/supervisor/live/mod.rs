@@ -15,6 +15,7 @@ mod payload;
 mod radios;
 mod signals;
 mod tones;
+mod watchdog;
 mod worker;
 
 use std::io;
@@ -32,6 +33,7 @@ use self::payload::Payload;
 use self::radios::{NotReleased, Radios};
 use self::signals::Signals;
 pub(crate) use self::tones::send_tones;
+use self::watchdog::Watchdog;
 use self::worker::Inbox;
 use crate::config::Config;
 use crate::geo::{Moment, Utc};
@@ -57,11 +59,16 @@ pub(crate) enum Error {
     Start(#[from] io::Error),
 }
 
-/// The right to key this configuration's radios.
-fn claim(config: &Config) -> Result<impl Sized + use<>, Error> {
+pub(crate) fn check_callsign(config: &Config) -> Result<(), Error> {
     if config.has_placeholder_callsign() && !config.ptt_lines().is_empty() {
         return Err(Error::Placeholder(config.callsign));
     }
+    Ok(())
+}
+
+/// The right to key this configuration's radios.
+fn claim(config: &Config) -> Result<impl Sized + use<>, Error> {
+    check_callsign(config)?;
     Ok(Lock::take(&config.log.path)?)
 }
 
@@ -80,7 +87,11 @@ pub(crate) fn run(config: &Config, config_path: &Path) -> Result<Ending, Error> 
         let mut signals = Signals::catch()?;
         let (sender, mut inputs) = mpsc::channel(INBOX_LEN);
         let mut live = Live::start(config, config_path, &Inbox(sender))?;
+        let mut watchdog =
+            Watchdog::start([live.radios.progress(), live.payload.progress.clone()].concat());
         let (reason, ending) = loop {
+            watchdog.feed();
+            let patience = live.time_to_deadline().min(watchdog.time_to_feed());
             if live.is_restarting {
                 break ("a restart has been ordered", Ending::Restart);
             }
@@ -88,7 +99,7 @@ pub(crate) fn run(config: &Config, config_path: &Path) -> Result<Ending, Error> 
                 biased;
                 signal = signals.next() => break (signal, Ending::Stopped),
                 Some(input) = inputs.recv() => live.handle(input),
-                () = tokio::time::sleep(live.time_to_deadline()) => live.handle(Input::Tick),
+                () = tokio::time::sleep(patience) => live.handle(Input::Tick),
             }
         };
         Ok(live.stop(reason, inputs).map(|()| ending)?)
@@ -187,6 +198,7 @@ impl Live {
                 }
             }
         }
+        self.payload.show(self.station.indication());
     }
 
     /// Whatever changes the position or the status also makes a record.

@@ -1,4 +1,4 @@
-//! The threads of sensors, tuners and switched lines: one each, so that none can hold up another.
+//! The threads of sensors, tuners, switched lines and the LED: one each, so that none can hold up another.
 
 use std::collections::BTreeMap;
 use std::io;
@@ -8,9 +8,10 @@ use std::time::{Duration, Instant};
 
 use super::worker::{Inbox, Worker};
 use crate::config::Config;
+use crate::device::progress::Progress;
 use crate::device::ptt::Ptt;
 use crate::device::{sensor, switch};
-use crate::station::{Input, Part, RadioId, Switch};
+use crate::station::{Indication, Input, Part, RadioId, Switch};
 use crate::wire::setting::Frequency;
 
 const QUEUE_LEN: usize = 4;
@@ -21,6 +22,9 @@ const RELEASE_PATIENCE: Duration = Duration::from_secs(5);
 pub(super) struct Payload {
     switches: BTreeMap<Switch, SyncSender<Duration>>,
     holders: Vec<Worker<()>>,
+    pub(super) progress: Vec<Progress>,
+    /// With what it was last told.
+    led: Option<(SyncSender<Indication>, Indication)>,
     tuners: BTreeMap<RadioId, SyncSender<Frequency>>,
 }
 
@@ -29,8 +33,10 @@ impl Payload {
         let mut payload = Self::default();
         for (switch, wiring) in config.switches() {
             let (sender, orders) = mpsc::sync_channel(QUEUE_LEN);
+            let progress = Progress::default();
+            payload.progress.push(progress.clone());
             let hold = move |(line, orders): &mut (Ptt, Receiver<Duration>), inbox: &Inbox| {
-                switch::run(line, orders, |health| {
+                switch::run(line, orders, &progress, |health| {
                     inbox.tell(Input::Health(Part::Switch(switch), health))
                 });
             };
@@ -42,6 +48,14 @@ impl Payload {
                 drop,
             )?);
             payload.switches.insert(switch, sender);
+        }
+        if let Some(led) = config.led.clone() {
+            let (sender, news) = mpsc::sync_channel(QUEUE_LEN);
+            let show = move |news: &mut Receiver<Indication>, inbox: &Inbox| {
+                led.run(news, |health| inbox.tell(Input::Health(Part::Led, health)))
+            };
+            payload.holders.push(Worker::spawn("led", inbox, news, show, drop)?);
+            payload.led = Some((sender, Indication::NoFix));
         }
         for (radio, settings) in (0..).map(RadioId).zip(config.radios.values()) {
             let (Some(tuner), (sender, orders)) = (settings.tuner(), mpsc::sync_channel(1)) else {
@@ -77,9 +91,18 @@ impl Payload {
         let _ = self.tuners.get(&radio).map(|orders| orders.try_send(frequency));
     }
 
+    pub(super) fn show(&mut self, indication: Indication) {
+        if let Some((news, shown)) = self.led.as_mut().filter(|(_, shown)| *shown != indication)
+            && news.try_send(indication).is_ok()
+        {
+            *shown = indication;
+        }
+    }
+
     /// Has every line released, and does not wait.
     pub(super) fn release(&mut self) {
         self.switches.clear();
+        self.led = None;
     }
 }
 

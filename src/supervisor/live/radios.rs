@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::worker::{Inbox, Worker};
 use crate::config::Config;
+use crate::device::progress::Progress;
 use crate::device::ptt;
 use crate::device::transmitter::{Handle, Transmitter};
 use crate::modem::Burst;
@@ -43,6 +44,10 @@ impl Radios {
             radios.handles.insert(id, handle);
         }
         Ok(radios)
+    }
+
+    pub(super) fn progress(&self) -> Vec<Progress> {
+        self.handles.values().map(|handle| handle.progress.clone()).collect()
     }
 
     pub(super) fn send(&self, radio: RadioId, burst: Burst) {

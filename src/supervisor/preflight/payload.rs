@@ -11,6 +11,7 @@ use crate::station::flight::{CutdownRules, Phase};
 use crate::station::telemetry::SensorSettings;
 use crate::station::{Answer, Command, Part, Role};
 use crate::store::MemoryFile;
+use crate::wire::aprs::Channel;
 
 /// What needs no device.
 pub(super) fn plans(config: &Config, mut note: impl FnMut(&str, Verdict)) {
@@ -46,6 +47,9 @@ pub(super) fn devices(config: &Config, mut note: impl FnMut(&str, Verdict)) {
             verdict(released.map(|()| found)),
         );
     }
+    if let Some(led) = &config.led {
+        note("led", verdict(led.probe().map(|()| "it can be lit")));
+    }
     for (name, radio) in &config.radios {
         if let Some((tuner, frequency)) = radio.tuner().zip(radio.frequency_mhz) {
             note(
@@ -57,18 +61,30 @@ pub(super) fn devices(config: &Config, mut note: impl FnMut(&str, Verdict)) {
     for settings in config.sensors.clone() {
         note(
             &format!("sensor.{}", settings.name()),
-            unless_hung("it".into(), move || verdict(reading(&settings))),
+            unless_hung("it".into(), move || reading(&settings)),
         );
     }
 }
 
-fn reading(settings: &SensorSettings) -> Result<String, String> {
-    let values = settings.channels().into_iter().zip(sensor::read(settings)?);
-    let shown = values.map(|(channel, value)| match value {
-        Some(value) => format!("{} {value:.2} {}", channel.name, channel.unit).trim_end().into(),
-        None => format!("no {}", channel.name),
-    });
-    Ok(shown.collect::<Vec<String>>().join(", "))
+fn reading(settings: &SensorSettings) -> Verdict {
+    let values = match sensor::read(settings) {
+        Ok(values) => settings.channels().into_iter().zip(values),
+        Err(fault) => return (Grade::Failed, fault),
+    };
+    let (mut grade, mut shown) = (Grade::Ok, Vec::new());
+    for (Channel { name, unit, range: [least, most] }, value) in values {
+        let mut text = value.map_or(format!("no {name}"), |value| {
+            format!("{name} {value:.2} {unit}").trim_end().into()
+        });
+        if value.is_some_and(|value| !(least..=most).contains(&value)) {
+            (grade, text) = (
+                Grade::Warning,
+                format!("{text}, but telemetry carries only {least} to {most}; set range"),
+            );
+        }
+        shown.push(text);
+    }
+    (grade, shown.join(", "))
 }
 
 /// Only a running station can have anything armed.

@@ -10,14 +10,15 @@ pub(super) struct Airwaves {
     pub(super) radio: RadioId,
     tape: Tape,
     ready: VecDeque<(Moment, Input)>,
+    has_ended: bool,
 }
 
 impl Airwaves {
     pub(super) fn new(radio: RadioId, tape: Tape) -> Self {
-        Self { radio, tape, ready: VecDeque::new() }
+        Self { radio, tape, ready: VecDeque::new(), has_ended: false }
     }
 
-    /// When something is next heard.
+    /// When something is next heard; last of all, the end of the audio.
     pub(super) fn next_moment(&mut self) -> Result<Option<Moment>, Error> {
         let (radio, ready) = (self.radio, &mut self.ready);
         while ready.is_empty()
@@ -25,6 +26,9 @@ impl Airwaves {
                 ready.extend(hearing.into_input(radio).map(|input| (Moment::START + at, input)))
             })?
         {}
+        if ready.is_empty() && !std::mem::replace(&mut self.has_ended, true) {
+            ready.push_back((Moment::START + self.tape.elapsed(), Input::Tick));
+        }
         Ok(ready.front().map(|(moment, _)| *moment))
     }
 

@@ -1,0 +1,219 @@
+//! The service, the overlays, the package and the Yocto layer. `make image-test` boots them.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::os::unix::net::UnixDatagram;
+use std::time::Duration;
+
+use crate::rig::{Desk, Process, Run, wait_for};
+
+const TOP: &str = env!("CARGO_MANIFEST_DIR");
+
+/// The script finds the checkout in `$TOP`, and the program in `$ALOFT`.
+fn shell(desk: &Desk, script: &str) -> Run {
+    let mut command = desk.command("sh -ec");
+    command.arg(script).env("TOP", TOP).env("ALOFT", env!("CARGO_BIN_EXE_aloft"));
+    Run::of(command, b"")
+}
+
+#[test]
+fn the_units_are_valid_and_the_service_is_well_confined() {
+    let desk = Desk::new();
+    // The checker wants each program to be there, and the units that all others depend on.
+    let install = r#""$TOP/packaging/install-service" root; "$TOP/image/install-card" root boot
+        for program in usr/bin/aloft usr/sbin/wpa_supplicant; do install -D /bin/true root/$program; done
+        cp /lib/systemd/system/*.target root/usr/lib/systemd/system"#;
+    shell(&desk, install).ok();
+    for unit in [
+        "aloft.service",
+        "aloft-failsafe.service",
+        "aloft-failsafe.timer",
+        "aloft-log.service",
+        "aloft-wifi.service",
+    ] {
+        let verdict = desk.run(&format!(
+            "systemd-analyze verify --root=root --man=no --recursive-errors=no {unit}"
+        ));
+        assert_eq!((verdict.code, verdict.stderr.as_str()), (Some(0), ""), "{unit}");
+    }
+    shell(
+        &desk,
+        r#"systemd-analyze security --offline=true --threshold=29 "$TOP/systemd/aloft.service""#,
+    )
+    .ok();
+}
+
+#[test]
+fn every_example_is_valid_but_for_its_callsign() {
+    let desk = Desk::new();
+    shell(&desk, r#""$TOP/packaging/install-service" root; "$TOP/image/install-card" root boot"#)
+        .ok();
+    let examples = fs::read_dir(desk.path("root/usr/share/aloft/examples"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path());
+    for example in examples.chain([desk.path("boot/aloft.toml")]) {
+        let text = fs::read_to_string(example).unwrap();
+        desk.feed("aloft check --file-only -c -", &text).fails(1, "placeholder");
+        desk.feed("aloft check --file-only -c -", text.replace("N0CALL", "AB1CD")).ok();
+    }
+}
+
+#[test]
+fn the_overlays_apply_to_each_board_and_their_parameters_name_real_properties() {
+    let desk = Desk::new();
+    shell(&desk, r#""$TOP/packaging/install-service" root; cp root/usr/share/aloft/overlays/* ."#)
+        .ok();
+    for board in ["bcm2837-rpi-3-b", "bcm2711-rpi-4-b", "bcm2837-rpi-zero-2-w"] {
+        shell(
+            &desk,
+            &format!(r#"fdtoverlay -i "$TOP/target/trees/{board}.dtb" -o merged.dtb *.dtbo"#),
+        )
+        .ok();
+        let get = |label: &str, rest: &str| {
+            shell(
+                &desk,
+                &format!("fdtget merged.dtb $(fdtget merged.dtb /__symbols__ {label}){rest}"),
+            )
+            .ok()
+        };
+        let facts = [
+            ("aloft_ptt_pins", " brcm,pins", "17"),
+            ("aloft_ptt_pins", " brcm,pull", "1"),
+            ("aloft_cutdown_pins", " brcm,pins", "27"),
+            ("aloft_cutdown_pins", " brcm,pull", "1"),
+            ("aloft_pps", " gpios", " 18 0"),
+            ("aloft_w1", " gpios", " 4 6"),
+            ("uart0", "/bluetooth status", "disabled"),
+            ("uart1", " status", "disabled"),
+            ("i2c1", " status", "okay"),
+        ];
+        facts.iter().for_each(|(label, rest, value)| {
+            assert!(get(label, rest).ends_with(&format!("{value}\n")), "{board}: {label}{rest}")
+        });
+        assert_eq!(get("uart0", " pinctrl-0"), get("aloft_uart_pins", " phandle"));
+    }
+    // Only the Pi's firmware applies parameters, so each is checked against its source.
+    for overlay in fs::read_dir(format!("{TOP}/overlays")).unwrap() {
+        let source = fs::read_to_string(overlay.unwrap().path()).unwrap();
+        let targets: Vec<_> =
+            source.split("<&").skip(1).filter_map(|rest| rest.split_once(">, \"")).collect();
+        for (label, rest) in &targets {
+            let node =
+                source.split_once(&format!("{label}: ")).unwrap().1.split_once("};").unwrap().0;
+            assert!(
+                node.contains(&format!("\t{} = <", rest.split(':').next().unwrap())),
+                "{label}"
+            );
+        }
+        assert!(!targets.is_empty());
+    }
+}
+
+#[test]
+fn the_package_installs_upgrades_and_goes_and_keeps_the_configuration_and_the_log() {
+    let desk = Desk::new();
+    let script = r#"package=$("$TOP/packaging/deb" $(dpkg --print-architecture) . "$ALOFT")
+        mkdir -p root/var/lib/dpkg root/etc root/var/lib/aloft old
+        dpkg() { fakeroot -i fake -s fake dpkg --root="$PWD/root" --log=/dev/null --force-script-chrootless --force-depends "$@"; }
+        touch fake
+        dpkg -i "$package"
+        grep -q '^aloft:' root/etc/passwd; grep -q N0CALL root/etc/aloft/aloft.toml
+        root/usr/bin/aloft --version; man -l root/usr/share/man/man1/aloft-run.1.gz
+        bash -n root/usr/share/bash-completion/completions/aloft; ls root/usr/share/aloft/overlays
+        echo ours | tee root/etc/aloft/aloft.toml >root/var/lib/aloft/log.sqlite
+        dpkg -i "$package"; dpkg --purge aloft
+        printf '#!/bin/sh\necho armv6l\n' >old/uname; chmod +x old/uname
+        if (PATH=$PWD/old:$PATH; dpkg -i "$package"); then exit 9; fi"#;
+    let run = shell(&desk, script);
+    assert!(
+        ["--config", "aloft-ptt.dtbo"].iter().all(|text| run.ok().contains(text))
+            && run.stderr.contains("needs ARMv7")
+    );
+    assert_eq!(
+        [desk.read("root/etc/aloft/aloft.toml"), desk.read("root/var/lib/aloft/log.sqlite")],
+        ["ours\n"; 2]
+    );
+    assert_eq!(
+        fs::metadata(desk.path("root/etc/aloft/aloft.toml")).unwrap().permissions().mode() & 0o777,
+        0o640
+    );
+    assert!(!desk.path("root/usr/bin/aloft").exists());
+}
+
+#[test]
+fn the_recipe_has_the_crates_version_and_licences_of_this_checkout() {
+    let desk = Desk::new();
+    let read = |name: &str| fs::read_to_string(format!("{TOP}/{name}")).unwrap();
+    let (crates, recipe) = (
+        read("yocto/recipes-radio/aloft/aloft-crates.inc"),
+        read("yocto/recipes-radio/aloft/aloft_git.bb"),
+    );
+    assert!(
+        crates == shell(&desk, r#""$TOP/yocto/list-crates""#).ok(),
+        "write it again with yocto/list-crates"
+    );
+    assert_eq!(
+        crates.matches("crate://").count(),
+        read("Cargo.lock").matches("\nsource = ").count()
+    );
+    assert!(recipe.contains(concat!("PV = \"", env!("CARGO_PKG_VERSION"), "+git\"")));
+    let sums = shell(&desk, r#"cd "$TOP"; md5sum LICENSE-*"#).ok();
+    assert!(sums.lines().all(|line| recipe.contains(&format!(
+        "file://{};md5={}",
+        &line[34..],
+        &line[..32]
+    ))));
+}
+
+#[test]
+fn the_watchdog_is_fed_until_the_thread_that_holds_ptt_is_stuck() {
+    let desk = Desk::new();
+    let systemd = UnixDatagram::bind(desk.path("notify")).unwrap();
+    systemd.set_read_timeout(Some(Duration::from_secs(3))).unwrap();
+    // Opening a pipe that nobody reads never returns.
+    desk.run("mkfifo hidraw").ok();
+    for (ptt, is_stuck) in
+        [("vox".into(), false), (format!("cm108:{}", desk.path("hidraw").display()), true)]
+    {
+        desk.configure("ground", &format!("[radio.main]\noutput = 'null'\nptt = '{ptt}'"));
+        let mut command = desk.command("sh -c");
+        command.arg(concat!(
+            "WATCHDOG_PID=$$ exec ",
+            env!("CARGO_BIN_EXE_aloft"),
+            " run -c aloft.toml"
+        ));
+        command.env("NOTIFY_SOCKET", desk.path("notify")).env("WATCHDOG_USEC", "2500000");
+        let _station = Process::spawn(command, &desk.path(""));
+        let mut buffer = [0; 64];
+        let mut heard = || {
+            systemd
+                .recv(&mut buffer)
+                .ok()
+                .map(|len| String::from_utf8_lossy(&buffer[..len]).trim().to_owned())
+        };
+        wait_for("it to be ready", || heard().as_deref() == Some("READY=1"));
+        let feeds =
+            std::iter::from_fn(heard).take(50).filter(|message| message == "WATCHDOG=1").count();
+        assert!(feeds > 0 && (feeds < 50) == is_stuck, "{feeds} feeds");
+    }
+}
+
+#[test]
+fn the_failsafe_escalates_for_a_dead_card_and_leaves_a_listener_alone() {
+    let desk = Desk::new();
+    let verdict =
+        || desk.run("aloft failsafe -c aloft.toml --state tried.json --patience 1").text();
+    desk.configure(
+        "fixed",
+        "[position]\nlat = 49\nlon = 8\n[radio.main]\noutput = 'missing'\nptt = 'vox'",
+    );
+    let mut station = desk.station();
+    wait_for("a restart", || verdict() == "restart\n");
+    assert_eq!(verdict(), "reboot\n");
+    station.stop();
+    desk.configure("ground", "[radio.main]\noutput = 'missing'\nptt = 'vox'");
+    let _station = desk.station();
+    fs::remove_file(desk.path("tried.json")).unwrap();
+    wait_for("some uptime", || desk.run("aloft status -c aloft.toml").text().contains("up for 3s"));
+    assert_eq!(verdict(), "none\n");
+}

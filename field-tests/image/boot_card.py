@@ -1,0 +1,252 @@
+"""Boots the image in QEMU, and shows that it keeps its promises: boot_card.py IMAGE [TRIAL...]"""
+
+import random
+import re
+import sqlite3
+import struct
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from itertools import pairwise
+from pathlib import Path
+
+from guest import PI, VIRT, Board, Card, Guest, run, wait_for
+
+PID = "$(systemctl show --value -p MainPID aloft)"
+VIRT_PTT = 5
+
+
+def show(finding: str) -> None:
+    print(f"ok  {finding}", flush=True)
+
+
+def configure(card: Card, board: Board, ptt: str, rest: str = "", role: str = "fixed") -> None:
+    """As Notepad saves it."""
+    text = f"""callsign = "AB1CD-11"\nrole = "{role}"\n[gnss]\nsource = "{board.receiver}"\nbaud = 9600\nset_up = false
+[chrony]\n[beacon]\ninterval = 8\n[radio.main]\noutput = "plughw:CARD=Device"\nptt = "{ptt}"\n{rest}\n"""
+    card.put("aloft.toml", text.replace("\n", "\r\n").encode("utf-8-sig"))
+
+
+def beacons_resume(guest: Guest) -> None:
+    since = time.monotonic()
+    wait_for("two more beacons", lambda: len(guest.pulses(VIRT_PTT, since)) >= 2)
+
+
+def radio(card: Card) -> None:
+    """Sound and PTT in real time, through every way of dying."""
+    root = card.root()
+    configure(card, VIRT, f"gpio:gpiochip0:{VIRT_PTT}")
+    with Guest(card, VIRT, (VIRT_PTT,)) as guest:
+        began = time.monotonic()
+        guest.boot()
+        wait_for("a beacon", lambda: guest.pulses(VIRT_PTT))
+        show(f"the first beacon went {guest.pulses(VIRT_PTT)[0][0] - began:.0f} s after power-on")
+        assert guest.sh("systemctl --failed --no-legend") == "", guest.sh("journalctl -p warning | tail -40")
+        beacons_resume(guest)
+        time.sleep(2)
+        frames, size, since = len(guest.frames()), guest.played_s(), time.monotonic()
+        while len(guest.pulses(VIRT_PTT, since)) < 4:
+            # The card plays only while the pin is high: seen from outside, the file grows only then.
+            was_low, before = not guest.is_high(VIRT_PTT), loud_samples(guest)
+            count = len(guest.changes[VIRT_PTT])
+            time.sleep(0.3)
+            after = loud_samples(guest)
+            time.sleep(0.1)
+            settled = time.monotonic() - guest.changes[VIRT_PTT][-1][0] > 0.7
+            assert after == before or not (was_low and settled and count == len(guest.changes[VIRT_PTT])), "sound without PTT"
+        time.sleep(2)
+        heard, lengths = guest.frames()[frames:], [length for _, length in guest.pulses(VIRT_PTT, since)]
+        assert len(heard) == 4 and all("4903.50N/07201.75W" in frame for frame in heard), heard
+        assert all(0.85 < length < 2.0 for length in lengths) and guest.played_s() > size, lengths
+        show(f"1. Dire Wolf decodes 4 of 4 beacons; PTT is high for {min(lengths):.2f} to {max(lengths):.2f} s around each")
+
+        peak_kb = int(guest.sh(f"grep VmHWM /proc/{PID}/status").split()[1])
+        show(f"the station's peak memory is {peak_kb * 1024 / 1e6:.1f} MB")
+        wait_for("the clock", lambda: abs(int(guest.sh("date +%s")) - time.time() - 1e8) < 5, 60)
+        show("the clock is the receiver's")
+
+        for signal in ("KILL", "STOP"):
+            guest.sh(f"pid={PID}")
+            guest.wait_for_rise(VIRT_PTT)
+            guest.type(f"kill -{signal} $pid")
+            took = wait_for("PTT to drop", lambda: not guest.is_high(VIRT_PTT), 10)
+            beacons_resume(guest)
+            assert guest.sh(f"[ $pid != {PID} ] && echo new") == "new"
+            show(f"2. after SIG{signal} while keyed, the pin is low in {took:.1f} s, and beacons resume")
+
+        guest.wait_for_rise(VIRT_PTT)
+        guest.ask("device_del", {"id": "snd"})
+        took = wait_for("PTT to drop", lambda: not guest.is_high(VIRT_PTT), 10)
+        time.sleep(10)
+        assert not guest.is_high(VIRT_PTT)
+        guest.ask("device_add", {"driver": "usb-audio", "audiodev": "a", "id": "snd", "buffer": 98304})
+        beacons_resume(guest)
+        wait_for("a frame", guest.frames, 30)
+        show(f"3. with the card unplugged while keyed, the pin is low in {took:.1f} s; plugged in again, beacons resume")
+
+        grown_mb = int(guest.sh("df -m --output=size /var/lib/aloft").split()[1])
+        start, length = card.partition(3)
+        assert start + length == card.path.stat().st_size and grown_mb > 0.9 * (length >> 20), (grown_mb, length)
+    assert card.root() == root
+    show(f"7. the root is unchanged, and the log's partition has grown to {grown_mb} MiB")
+
+
+def loud_samples(guest: Guest) -> int:
+    sound = (guest.folder / "out.wav").read_bytes()[44:]
+    return len(sound) - sound.count(0)
+
+
+def wedged(card: Card) -> None:
+    """CM108, and the last resorts."""
+    configure(card, VIRT, "cm108")
+    # UHID_CREATE2: a USB device of C-Media's, with four bytes of output.
+    descriptor = bytes.fromhex("0600ff 0901 a101 1500 26ff00 7508 9504 0901 9102 0901 8102 c0")
+    card.put("cm108.bin", struct.pack("<I256sHHIIII4096s", 11, b"CM108", len(descriptor), 3, 0x0D8C, 0x000C, 0, 0, descriptor))
+    with Guest(card, VIRT) as guest:
+        guest.boot()
+        guest.sh("modprobe -a uhid hid-generic; exec 3<>/dev/uhid; cat /boot/firmware/cm108.bin >&3")
+        events = guest.sh("for n in $(seq 12); do dd bs=4380 count=1 status=none <&3 | od -An -tx1 -N9; done")
+        reports = [line.split()[4:] for line in events.splitlines() if line.split()[0] == "06"]
+        on, off = ["00", "00", "04", "04", "00"], ["00", "00", "00", "04", "00"]
+        keyed = reports.index(on)
+        assert reports[keyed - 1 : keyed + 2] == [off, on, off], events
+        show("5. CM108 gets the reports that key and release it")
+
+        # A fail-safe with less patience, for this boot only.
+        guest.sh("cd /run/systemd/system; mkdir aloft-failsafe.{service,timer}.d")
+        guest.sh(r"printf '[Service]\nEnvironment=PATIENCE=15\n' >aloft-failsafe.service.d/test.conf")
+        guest.sh(r"printf '[Timer]\nOnActiveSec=5\nOnUnitInactiveSec=5\n' >aloft-failsafe.timer.d/test.conf")
+        guest.sh(f"systemctl daemon-reload; systemctl restart aloft-failsafe.timer; pid={PID}; sleep 30")
+        assert guest.sh(f"[ $pid = {PID} ] && echo same") == "same"
+        guest.ask("device_del", {"id": "snd"})
+        wait_for("a restart", lambda: "restarting the sound" in guest.sh("sleep 2; journalctl -t failsafe"))
+        wait_for("a reboot", lambda: guest.ask("query-status") and "RESET" in guest.events)
+        guest.boot()
+        assert '"reboots":1' in guest.sh("cat /var/lib/aloft-failsafe/tried.json")
+        verdict = guest.sh("sleep 20; aloft failsafe --state /var/lib/aloft-failsafe/tried.json --patience 15")
+        assert verdict == "none", verdict
+        show("8. a dead radio path is restarted, and then the board; the next try waits longer")
+
+        guest.type("echo c >/proc/sysrq-trigger")
+        took = wait_for("the watchdog", lambda: guest.ask("query-status") and "WATCHDOG" in guest.events, 60)
+        show(f"8. a wedged kernel trips the hardware watchdog in {took:.0f} s")
+
+
+def power(card: Card) -> None:
+    """Ten power cuts, and then the files that a user edits."""
+    root, dice, logged = card.root(), random.Random(1), 0
+    configure(card, VIRT, f"gpio:gpiochip0:{VIRT_PTT}", role="balloon")
+    boot_s = 20.0
+    for cut in range(10):
+        with Guest(card, VIRT, (VIRT_PTT,)) as guest:
+            # Some fall within the boot, the first among them, and the rest while it logs.
+            if cut % 3 == 0:
+                time.sleep(boot_s * dice.uniform(0.4, 1.0))
+            else:
+                boot_s = wait_for("a beacon", lambda: guest.pulses(VIRT_PTT))
+                time.sleep(dice.uniform(3, 12))
+                logged += 1
+
+    key = card.folder / "key"
+    run("ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key)
+    good = card.get("aloft.toml")
+    card.put("aloft.toml", good.replace("baud", "bawd").encode())
+    card.put("authorized_keys.txt", key.with_suffix(".pub").read_text().encode("utf-16"))
+    card.put("wifi.txt", b"mode = access-point\r\ncountry = de\r\nname = Aloft 1\r\npassword = short\r\n")
+    card.put("key", key.read_bytes())
+    with Guest(card, VIRT, (VIRT_PTT,)) as guest:
+        guest.boot()
+        login = "ssh -qi /tmp/key -o StrictHostKeyChecking=no -o UserKnownHostsFile=/dev/null -o BatchMode=yes 127.0.0.1 id -un"
+        assert guest.sh(f"install -m 600 /boot/firmware/key /tmp; {login}") == "root", guest.sh("journalctl -u ssh")
+        assert guest.sh("grep -c '^[^:]*:[^*!]' /etc/shadow; ls /etc/ssh/*key* 2>/dev/null") == "0"
+        show("the key from the card logs in, with a host key made on the card; no user has a password")
+        time.sleep(15)
+        assert guest.changes[VIRT_PTT][1:] == []
+    assert re.search(r"aloft.toml:5: gnss.bawd: .*did you mean `baud`\?\r\n", card.get("aloft-error.txt"))
+    assert "8 to 63 characters" in card.get("wifi-error.txt")
+    show("6. a broken aloft.toml sends nothing, and leaves its explanation on the FAT partition")
+
+    card.put("aloft.toml", good.encode())
+    card.put("new-flight.txt", b"")
+    card.put("wifi.txt", card.get("wifi.txt").replace("short", "long enough").encode())
+    with Guest(card, VIRT, (VIRT_PTT,)) as guest:
+        guest.boot()
+        wait_for("a beacon", lambda: guest.pulses(VIRT_PTT))
+        assert "a new flight" in guest.sh("journalctl -u aloft") and "mode=2" in guest.sh("cat /run/aloft-wifi.conf")
+        guest.sh("systemctl stop aloft; sync")
+    assert not {"aloft-error.txt", "wifi-error.txt", "new-flight.txt"} & set(card.names())
+    show("mended, it starts; a file on the card starts a new flight")
+
+    start, length = card.partition(3)
+    part, log = card.folder / "log.img", card.folder / "log.sqlite"
+    run("dd", f"if={card.path}", f"of={part}", "bs=1M", f"skip={start >> 20}", "conv=sparse")
+    run("sh", "-c", f"e2fsck -E journal_only -p {part} && e2fsck -fn {part} && debugfs -R 'dump /aloft/log.sqlite {log}' {part}")
+    with sqlite3.connect(log) as database:
+        assert database.execute("PRAGMA integrity_check").fetchall() == [("ok",)]
+        count, first, last = database.execute("SELECT count(*), min(seq), max(seq) FROM records").fetchone()
+        starts = database.execute("SELECT count(*) FROM events WHERE event = 'start'").fetchone()[0]
+    assert (first, last) == (1, count) and starts > logged and length > 1 << 30 and card.root() == root
+    show(f"4. after ten power cuts it boots; the log is whole, with {count} records from {starts} runs, and no gap")
+
+
+def pi(card: Card) -> None:
+    """The Pi's own pins and buses, under the overlays that config.txt names."""
+    ptt, led, cutdown = 17, 26, 27
+    overlays = [card.folder / f"overlays/{name}.dtbo" for name in re.findall(r"^dtoverlay=([\w-]+)", card.get("config.txt"), re.MULTILINE)]
+    tree = card.folder / "merged.dtb"
+    run("fdtoverlay", "-i", card.folder / "bcm2837-rpi-3-b.dtb", "-o", tree, *overlays)
+    # The mini UART comes back, on no pins, for the shell.
+    run("fdtput", "-ts", tree, "/soc/serial@7e215040", "status", "okay")
+    run("fdtput", "-d", tree, "/soc/serial@7e215040", "pinctrl-0", "pinctrl-names")
+    rest = f'[led]\nline = "gpio:{led}"\n[cutdown]\nline = "gpio:{cutdown}"\nabove_m = 7100\npulse_s = 3\n[[sensor]]\ntype = "tmp105"\ninterval = 2'
+    configure(card, PI, f"gpio:{ptt}", rest, "balloon")
+    card.put("aloft.toml", card.get("aloft.toml").replace("interval = 8", "interval = 20").encode())
+    with Guest(card, PI, (ptt, led, cutdown)) as guest:
+        guest.height_m = lambda: None
+        guest.ask("qom-set", {"path": "/machine/peripheral/t", "property": "temperature", "value": -23500})
+        guest.boot()
+        wait_for("a status", lambda: guest.pulses(ptt))
+        pins = guest.sh("grep -h aloft /sys/kernel/debug/pinctrl/*/pinmux-pins; ls /dev/pps0 /dev/serial0 /sys/bus/w1/devices")
+        assert all(text in pins for text in ("(gpio17): aloft-ptt", "(gpio27): aloft-cutdown", "w1_bus_master1")) and "cannot" not in pins, pins
+        show("the Pi 3 boots with all six overlays")
+        wait_for("the thermometer", lambda: '"temp":-23.5' in guest.sh("aloft status --json"))
+        show("5. the TMP105 is read")
+
+        def flashes(shortest: float, longest: float) -> Callable[[], bool]:
+            since = time.monotonic()
+            return lambda: sum(shortest < length < longest for _, length in guest.pulses(led, since)[-3:]) == 3
+
+        def gaps_s() -> list[float]:
+            starts = [start for start, _ in guest.pulses(led)[-3:]]
+            return [later - earlier for earlier, later in pairwise(starts)]
+
+        wait_for("the LED to blink slowly", flashes(0.8, 1.3))
+        began = time.monotonic()
+        guest.height_m = lambda: 7000 + 6 * (time.monotonic() - began)
+        is_flashing = flashes(0.02, 0.4)
+        wait_for("the LED to flash", lambda: is_flashing() and min(gaps_s()) > 2.5)
+        guest.wait_for_rise(ptt)
+        time.sleep(0.4)
+        assert guest.is_high(led)
+        wait_for("the cut-down", lambda: guest.pulses(cutdown))
+        wait_for("a position", lambda: any("4903.50N" in frame for frame in guest.frames()))
+        guest.ask("device_del", {"id": "snd"})
+        is_flashing = flashes(0.02, 0.4)
+        wait_for("the LED to flicker", lambda: is_flashing() and max(gaps_s()) < 0.6)
+        show("5. the LED shows no fix, ready, sending and fault")
+        [(fired, length)] = guest.pulses(cutdown)
+        assert fired - began > 50 and 2.8 < length < 4 and not guest.is_high(cutdown), (fired - began, length)
+        show(f"5. the cut-down pin is low from power-on, and high once, for {length:.1f} s, in flight")
+
+
+def main() -> None:
+    image, trials = Path(sys.argv[1]), {trial.__name__: trial for trial in (radio, wedged, power, pi)}
+    show(f"the image has {image.stat().st_size >> 20} MiB")
+    for name in sys.argv[2:] or trials:
+        with tempfile.TemporaryDirectory() as folder:
+            trials[name](Card(image, Path(folder) / name))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,234 @@
+"""A card in QEMU, with a receiver on its UART, a shell on its console, and its pins in view."""
+
+import functools
+import json
+import operator
+import re
+import socket
+import subprocess
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Self
+
+FAT_OFFSET = 4 << 20
+PATIENCE_S = 400
+
+
+def run(*words: object) -> str:
+    done = subprocess.run([str(word) for word in words], check=True, capture_output=True)
+    return done.stdout.decode(errors="replace")
+
+
+def wait_for(what: str, is_done: Callable[[], object], seconds: float = PATIENCE_S) -> float:
+    """Returns how long it took."""
+    began = time.monotonic()
+    while not is_done():
+        assert time.monotonic() - began < seconds, f"gave up waiting for {what}"
+        time.sleep(0.05)
+    return time.monotonic() - began
+
+
+class Card:
+    """A copy of the image, flashed to a card of 2 GiB."""
+
+    def __init__(self, image: Path, folder: Path) -> None:
+        folder.mkdir()
+        self.folder, self.path = folder, folder / "card.img"
+        self.fat = f"{self.path}@@{FAT_OFFSET}"
+        run("cp", "--sparse=always", image, self.path)
+        run("truncate", "-s", "2G", self.path)
+        for name in ("vmlinuz", "initrd.gz", "bcm2837-rpi-3-b.dtb", "overlays"):
+            run("mcopy", "-s", "-i", self.fat, f"::{name}", folder)
+
+    def put(self, name: str, contents: bytes) -> None:
+        (self.folder / "file").write_bytes(contents)
+        run("mcopy", "-o", "-i", self.fat, self.folder / "file", f"::{name}")
+
+    def names(self) -> list[str]:
+        return run("mdir", "-b", "-i", self.fat, "::").replace("::/", "").split()
+
+    def get(self, name: str) -> str:
+        return run("mtype", "-i", self.fat, f"::{name}")
+
+    def partition(self, number: int) -> tuple[int, int]:
+        """Its start and its length, in bytes."""
+        entry = json.loads(run("sfdisk", "--json", self.path))["partitiontable"]["partitions"][number - 1]
+        return entry["start"] * 512, entry["size"] * 512
+
+    def root(self) -> bytes:
+        start, length = self.partition(2)
+        with self.path.open("rb") as card:
+            card.seek(start)
+            return card.read(length)
+
+
+@dataclass(frozen=True)
+class Board:
+    arguments: str
+    console: str
+    kernel: str
+    receiver: str
+    level_register: int
+    # The register, and the bit in it, that make a pin an output.
+    output_bit: Callable[[int], tuple[int, int]]
+
+
+# Its watchdog resets it at once, and the lines stay driven when let go, as on Raspberry Pi's kernels.
+PI = Board(
+    "-M raspi3b -dtb merged.dtb -drive file=card.img,if=sd,format=raw -serial chardev:gps -serial chardev:con "
+    "-device usb-audio,audiodev=a,id=snd,buffer=3145728 -device tmp105,bus=i2c-bus.1,address=0x48,id=t",
+    "ttyS1",
+    "systemd.watchdog_sec=off pinctrl_bcm2835.persist_gpio_outputs=1",
+    "/dev/aloft-uart",
+    0x3F200034,
+    lambda pin: (0x3F200000 + pin // 10 * 4, pin % 10 * 3),
+)
+VIRT = Board(
+    "-M virt -cpu cortex-a53 -m 512M -drive file=card.img,if=none,id=d,format=raw -device virtio-blk-device,drive=d "
+    "-serial chardev:con -serial chardev:gps -device qemu-xhci -device usb-audio,audiodev=a,id=snd,buffer=98304 "
+    "-device i6300esb -action watchdog=pause",
+    "ttyAMA0",
+    "panic=0",
+    "/dev/ttyAMA1",
+    0x090303FC,
+    lambda pin: (0x09030400, pin),
+)
+
+
+def sentence(body: str) -> bytes:
+    return f"${body}*{functools.reduce(operator.xor, body.encode()):02X}\r\n".encode()
+
+
+class Guest:
+    """It runs the card as it is. Only the kernel's command line differs, to give it a shell."""
+
+    def __init__(self, card: Card, board: Board, pins: tuple[int, ...] = ()) -> None:
+        self.folder, self.board = card.folder, board
+        # What the receiver says; no height is no fix.
+        self.height_m: Callable[[], float | None] = lambda: 120.0
+        self.events: list[str] = []
+        # When each pin changed, and to what.
+        self.changes: dict[int, list[tuple[float, bool]]] = {pin: [(0.0, False)] for pin in pins}
+        self.said, self.asking, self.commands = "", threading.Lock(), 0
+        sockets = [self.folder / name for name in ("qmp", "con", "gps")]
+        for path in sockets:
+            path.unlink(missing_ok=True)
+        kernel = f"{card.get('cmdline.txt').strip()} {board.kernel} console={board.console},115200 systemd.debug_shell={board.console}"
+        self.qemu = subprocess.Popen(
+            "qemu-system-aarch64 -S -display none -nic none -monitor none -qmp unix:qmp,server=on,wait=off "
+            "-chardev socket,id=con,path=con,server=on,wait=off -chardev socket,id=gps,path=gps,server=on,wait=off "
+            f"-kernel vmlinuz -initrd initrd.gz -audiodev wav,id=a,path=out.wav,out.frequency=48000 {board.arguments}".split()
+            + ["-append", kernel],
+            cwd=self.folder,
+        )
+        wait_for("QEMU", lambda: all(path.exists() for path in sockets))
+        qmp, self.console, self.receiver = (self.connect(path) for path in sockets)
+        self.monitor = qmp.makefile("rw")
+        self.ask("qmp_capabilities")
+        for job in (self.listen, self.talk, self.watch):
+            threading.Thread(target=self.until_off, args=(job,), daemon=True).start()
+        self.ask("cont")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, kind: object, *_: object) -> None:
+        """Cuts the power."""
+        if kind:
+            print(self.said[-3000:])
+        self.qemu.kill()
+        self.qemu.wait()
+
+    @staticmethod
+    def connect(path: Path) -> socket.socket:
+        end = socket.socket(socket.AF_UNIX)
+        wait_for(path.name, lambda: end.connect_ex(str(path)) == 0)
+        return end
+
+    def until_off(self, job: Callable[[], None]) -> None:
+        try:
+            while self.qemu.poll() is None:
+                job()
+        except (OSError, ValueError):
+            pass
+
+    def listen(self) -> None:
+        self.said += self.console.recv(4096).decode(errors="replace")
+
+    def talk(self) -> None:
+        time.sleep(1 - time.time() % 1)
+        # QEMU freezes if what the station says to its receiver is not taken.
+        try:
+            self.receiver.recv(65536, socket.MSG_DONTWAIT)
+        except BlockingIOError:
+            pass
+        # Three years on, so that it cannot be mistaken for the emulated clock's.
+        now, height_m = time.gmtime(time.time() + 1e8), self.height_m()
+        clock, day = time.strftime("%H%M%S.00", now), time.strftime("%d%m%y", now)
+        if height_m is None:
+            words = sentence(f"GPRMC,{clock},V,,,,,,,{day},,,N")
+        else:
+            place = "4903.50,N,07201.75,W"
+            words = sentence(f"GPRMC,{clock},A,{place},0.0,0.0,{day},,,A") + sentence(f"GPGGA,{clock},{place},1,09,0.9,{height_m:.1f},M,,M,,")
+        try:
+            self.receiver.send(words, socket.MSG_DONTWAIT)
+        except BlockingIOError:
+            pass
+
+    def watch(self) -> None:
+        time.sleep(0.02)
+        for pin, changes in self.changes.items():
+            register, bit = self.board.output_bit(pin)
+            is_high = bool(self.peek(self.board.level_register) >> pin & 1 and self.peek(register) >> bit & 1)
+            if is_high != changes[-1][1]:
+                changes.append((time.monotonic(), is_high))
+
+    def ask(self, command: str, arguments: dict[str, object] | None = None) -> Any:
+        with self.asking:
+            print(json.dumps({"execute": command, "arguments": arguments or {}}), file=self.monitor, flush=True)
+            while "return" not in (reply := json.loads(self.monitor.readline())):
+                assert "error" not in reply, reply
+                self.events.append(reply.get("event"))
+            return reply["return"]
+
+    def peek(self, address: int) -> int:
+        return int(self.ask("human-monitor-command", {"command-line": f"xp /1wx {address:#x}"}).split()[1], 16)
+
+    def is_high(self, pin: int) -> bool:
+        return self.changes[pin][-1][1]
+
+    def pulses(self, pin: int, since: float = 0.0) -> list[tuple[float, float]]:
+        """When each began, and how long it was."""
+        changes = self.changes[pin]
+        return [(up, down - up) for (up, _), (down, _) in zip(changes[1::2], changes[2::2]) if up > since]
+
+    def wait_for_rise(self, pin: int) -> None:
+        wait_for("the pin to be low", lambda: not self.is_high(pin))
+        wait_for("the pin to rise", lambda: self.is_high(pin))
+
+    def boot(self) -> None:
+        self.said = ""
+        wait_for("a shell", lambda: re.search(r"(^|\n|\x1b\[\?2004h)[^\n]*# ", self.said))
+        self.sh("stty -echo; dmesg -n 1; export SYSTEMD_PAGER= SYSTEMD_COLORS=0")
+        self.sh("until [ -S /run/systemd/private ]; do sleep 1; done; systemctl is-system-running --wait")
+
+    def type(self, line: str) -> None:
+        self.console.sendall(line.encode() + b"\n")
+
+    def sh(self, line: str) -> str:
+        self.commands += 1
+        mark = f"<{self.commands}>"
+        self.type(f"echo '<'{self.commands}'>'; {line}; echo '<'{self.commands}'>'")
+        wait_for(line, lambda: self.said.count(mark) == 2)
+        return self.said.split(mark)[1].replace("\r", "").strip()
+
+    def frames(self) -> list[str]:
+        """What Dire Wolf finds in all that the sound card has played."""
+        run("sh", "-c", f"cd {self.folder}; tail -c +45 out.wav | sox -t raw -r 48000 -e signed -b 16 -c 2 - -c 1 heard.wav pad 0 1")
+        return re.findall(r"AB1CD-11>APZALO[ -~]*", run("atest", self.folder / "heard.wav"))
+
+    def played_s(self) -> float:
+        return (self.folder / "out.wav").stat().st_size / 4 / 48000
