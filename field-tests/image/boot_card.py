@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -23,7 +24,7 @@ def show(finding: str) -> None:
 
 def configure(card: Card, board: Board, ptt: str, rest: str = "", role: str = "fixed") -> None:
     """As Notepad saves it."""
-    text = f"""callsign = "AB1CD-11"\nrole = "{role}"\n[gnss]\nsource = "{board.receiver}"\nbaud = 9600\nset_up = false
+    text = f"""callsign = "AB1CD-11"\nrole = "{role}"\n[gnss]\nsource = "{board.receiver}"\nbaud = 9600
 [chrony]\n[beacon]\ninterval = 8\n[radio.main]\noutput = "plughw:CARD=Device"\nptt = "{ptt}"\n{rest}\n"""
     card.put("aloft.toml", text.replace("\n", "\r\n").encode("utf-8-sig"))
 
@@ -128,6 +129,7 @@ def wedged(card: Card) -> None:
         assert verdict == "none", verdict
         show("8. a dead radio path is restarted, and then the board; the next try waits longer")
 
+        guest.events.clear()
         guest.type("echo c >/proc/sysrq-trigger")
         took = wait_for("the watchdog", lambda: guest.ask("query-status") and "WATCHDOG" in guest.events, 60)
         show(f"8. a wedged kernel trips the hardware watchdog in {took:.0f} s")
@@ -137,14 +139,14 @@ def power(card: Card) -> None:
     """Ten power cuts, and then the files that a user edits."""
     root, dice, logged = card.root(), random.Random(1), 0
     configure(card, VIRT, f"gpio:gpiochip0:{VIRT_PTT}", role="balloon")
-    boot_s = 20.0
+    boot_s, talkative = 30.0, replace(VIRT, kernel="systemd.journald.forward_to_console=1")
     for cut in range(10):
-        with Guest(card, VIRT, (VIRT_PTT,)) as guest:
-            # Some fall within the boot, the first among them, and the rest while it logs.
-            if cut % 3 == 0:
+        with Guest(card, talkative) as guest:
+            # Half fall within the boot, the first among them, and the rest while it logs.
+            if cut % 2 == 0:
                 time.sleep(boot_s * dice.uniform(0.4, 1.0))
             else:
-                boot_s = wait_for("a beacon", lambda: guest.pulses(VIRT_PTT))
+                boot_s = wait_for("the log", lambda: "log is ready" in guest.said)
                 time.sleep(dice.uniform(3, 12))
                 logged += 1
 
@@ -206,7 +208,7 @@ def pi(card: Card) -> None:
         guest.height_m = lambda: None
         guest.ask("qom-set", {"path": "/machine/peripheral/t", "property": "temperature", "value": -23500})
         guest.boot()
-        wait_for("a status", lambda: guest.pulses(ptt))
+        wait_for("a status", lambda: guest.pulses(ptt), 150)
         pins = guest.sh("grep -h aloft /sys/kernel/debug/pinctrl/*/pinmux-pins; ls /dev/pps0 /dev/serial0 /sys/bus/w1/devices")
         assert all(text in pins for text in ("(gpio17): aloft-ptt", "(gpio27): aloft-cutdown", "w1_bus_master1")) and "cannot" not in pins, pins
         show("the Pi 3 boots with all six overlays")

@@ -86,10 +86,11 @@ PI = Board(
     0x3F200034,
     lambda pin: (0x3F200000 + pin // 10 * 4, pin % 10 * 3),
 )
+# Its watchdog only reports, since a busy host can stall a boot for longer than it allows.
 VIRT = Board(
     "-M virt -cpu cortex-a53 -m 512M -drive file=card.img,if=none,id=d,format=raw -device virtio-blk-device,drive=d "
     "-serial chardev:con -serial chardev:gps -device qemu-xhci -device usb-audio,audiodev=a,id=snd,buffer=98304 "
-    "-device i6300esb -action watchdog=pause",
+    "-device i6300esb -action watchdog=none",
     "ttyAMA0",
     "panic=0",
     "/dev/ttyAMA1",
@@ -126,6 +127,8 @@ class Guest:
         )
         wait_for("QEMU", lambda: all(path.exists() for path in sockets))
         qmp, self.console, self.receiver = (self.connect(path) for path in sockets)
+        # A UART keeps nothing for a reader that comes later.
+        self.receiver.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 1)
         self.monitor = qmp.makefile("rw")
         self.ask("qmp_capabilities")
         for job in (self.listen, self.talk, self.watch):
@@ -138,7 +141,9 @@ class Guest:
     def __exit__(self, kind: object, *_: object) -> None:
         """Cuts the power."""
         if kind:
-            print(self.said[-3000:])
+            self.type("dmesg | tail -n 15; journalctl -u aloft | tail -n 25")
+            time.sleep(10)
+            print(self.said[-6000:])
         self.qemu.kill()
         self.qemu.wait()
 
@@ -160,9 +165,10 @@ class Guest:
 
     def talk(self) -> None:
         time.sleep(1 - time.time() % 1)
-        # QEMU freezes if what the station says to its receiver is not taken.
+        # It confirms airborne mode as a MediaTek does. QEMU freezes if it is not read.
         try:
-            self.receiver.recv(65536, socket.MSG_DONTWAIT)
+            if b"PMTK886,3" in self.receiver.recv(65536, socket.MSG_DONTWAIT):
+                self.receiver.send(sentence("PMTK001,886,3"), socket.MSG_DONTWAIT)
         except BlockingIOError:
             pass
         # Three years on, so that it cannot be mistaken for the emulated clock's.
