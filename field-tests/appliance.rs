@@ -28,7 +28,7 @@ fn the_units_are_valid_and_the_service_is_well_confined() {
         "aloft.service",
         "aloft-failsafe.service",
         "aloft-failsafe.timer",
-        "aloft-log.service",
+        "aloft-card.service",
         "aloft-wifi.service",
     ] {
         let verdict = desk.run(&format!(

@@ -91,7 +91,8 @@ fn replay_repairs_dates_only_when_told_when_the_capture_was_made() {
     desk.run("aloft gnss in.nmea --near 01/11/2019").fails(2, "as 2026-12-01");
 }
 
-/// An Oncore at zero ellipsoid height, all over the globe, against PROJ's EGM96 at a quarter degree.
+/// An Oncore at zero ellipsoid height, all over the globe, against PROJ's EGM96 at a quarter
+/// degree.
 #[test]
 fn the_coarse_geoid_is_within_a_metre_of_the_full_one_on_average() {
     let model = fs::read("/usr/share/proj/egm96_15.gtx").expect("`make test` installs proj-data");

@@ -40,7 +40,8 @@ fn real_flights_have_the_right_phases_and_no_false_position() {
             );
         }
 
-        // The false heights are 0, about 4,905 m and over 100 km, and each is far from its neighbours.
+        // The false heights are 0, about 4,905 m and over 100 km, and each is far from its
+        // neighbours.
         let sent = json_lines(&desk.feed("aloft aprs -", strings(&all, "packet").join("\n")).ok());
         let heights: Vec<_> = sent.iter().filter_map(|packet| packet["alt_m"].as_f64()).collect();
         let is_spike = |three: &[f64]| {
@@ -95,7 +96,11 @@ fn climbing(desk: &Desk) -> Talker {
 fn a_live_cut_down_pulses_is_released_by_a_signal_and_is_cleared_for_the_next_flight() {
     let desk = Desk::new();
     let _receiver = climbing(&desk);
-    desk.configure("balloon", "[gnss]\nsource = 'gps'\nset_up = false\n[cutdown]\nline = 'gpio:gpiochip97:27'\nabove_m = 7100\npulse_s = 60");
+    desk.configure(
+        "balloon",
+        "[gnss]\nsource = 'gps'\nset_up = false\n[cutdown]\n\
+         line = 'gpio:gpiochip97:27'\nabove_m = 7100\npulse_s = 60",
+    );
     let mut station = desk.shimmed("aloft run --config aloft.toml");
     station.wait_for("pad: ");
     assert!(desk.run("aloft check -c aloft.toml").text().contains("phase pad; nothing is armed"));
@@ -134,7 +139,8 @@ fn two_live_stations_complete_commands_by_sound() {
         &format!("type pulse; server \"unix:{}\";", payload.path("pulse.sock").display()),
     );
     ground.write("asound.conf", cards);
-    let shared = "[radio.main]\noutput = 'air'\ninput = 'ear'\nptt = 'vox'\n[commands]\nkey = 'correct horse battery'";
+    let shared = "[radio.main]\noutput = 'air'\ninput = 'ear'\n\
+         ptt = 'vox'\n[commands]\nkey = 'correct horse battery'";
     payload.configure("balloon", &format!("{shared}\n[output.siren]\nline = 'gpio:gpiochip97:22'"));
     ground.configure("ground", shared);
     ground.write("aloft.toml", ground.read("aloft.toml").replace("AB1CD-11", "AB1CD"));
@@ -196,7 +202,14 @@ fn a_radio_is_tuned_at_start_through_hamlib_or_its_own_commands() {
         "[radio.second]\ntuner = 'dra818:{}'\nfrequency_mhz = 145.825",
         desk.path("module").display()
     );
-    desk.configure("fixed", &format!("[position]\nlat = 49\nlon = 8\n[zones]\nfile = 'zones.json'\n{}frequency_mhz = 144.39\n{second}", rig.radio("null")));
+    desk.configure(
+        "fixed",
+        &format!(
+            "[position]\nlat = 49\nlon = 8\n[zones]\n\
+         file = 'zones.json'\n{}frequency_mhz = 144.39\n{second}",
+            rig.radio("null")
+        ),
+    );
     let station = desk.station();
     station.wait_for(" sent ");
     assert_eq!(rig.ask("f"), "144800000");

@@ -79,7 +79,8 @@ fn a_card_is_used_at_the_rate_and_in_the_format_that_it_offers() {
         let desk = Desk::new();
         sound::tape(&desk);
         let card = format!(
-            "pcm.fussy {{ type plug; slave {{ pcm tape; rate {rate}; channels 2; format {format} }} }}"
+            "pcm.fussy {{ type plug; slave {{ pcm tape; \
+             rate {rate}; channels 2; format {format} }} }}"
         );
         desk.write("asound.conf", desk.read("asound.conf") + &card);
         desk.configure(

@@ -84,7 +84,8 @@ fn tls_is_verified_a_login_is_needed_and_the_password_is_never_shown() {
     make_certificates(&desk);
     desk.run(&format!("mosquitto_passwd -c -b passwords team {PASSWORD}")).ok();
     let secure = format!(
-        "listener {port} 127.0.0.1\ncertfile server.pem\nkeyfile server.key\npassword_file passwords\n"
+        "listener {port} 127.0.0.1\ncertfile server.pem\n\
+         keyfile server.key\npassword_file passwords\n"
     );
     let broker = Broker::start(&desk, &secure);
     let subscriber = broker.subscribe();

@@ -39,7 +39,8 @@ fn chronyd(desk: &Desk) -> Process {
     let [samples, commands, pid] =
         ["aloft.sock", "chronyd.sock", "chronyd.pid"].map(|name| desk.path(name));
     let config = format!(
-        "refclock SOCK {} refid GNSS poll 0 filter 1\nbindcmdaddress {}\npidfile {}\nport 0\ncmdport 0\n",
+        "refclock SOCK {} refid GNSS poll 0 filter 1\n\
+         bindcmdaddress {}\npidfile {}\nport 0\ncmdport 0\n",
         samples.display(),
         commands.display(),
         pid.display()

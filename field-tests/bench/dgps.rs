@@ -46,7 +46,13 @@ pub fn caster() {
         seconds = started.try_recv().unwrap_or(seconds.clone());
         pty.far_end.write_all(&seconds.next().map(oncore::epoch).unwrap_or_default()).unwrap();
     });
-    desk.configure("dgps", &format!("[gnss]\nsource = 'gps'\nbaud = 9600\n[ntrip]\nlisten = '127.0.0.1:{port}'\nmount = 'HILL'"));
+    desk.configure(
+        "dgps",
+        &format!(
+            "[gnss]\nsource = 'gps'\nbaud = 9600\n[ntrip]\n\
+         listen = '127.0.0.1:{port}'\nmount = 'HILL'"
+        ),
+    );
     let station: Process = desk.station();
     station.wait_for("ntrip is ready");
     let (deaf, clients) = (connect(port), (0..CLIENTS).map(|_| connect(port)).collect::<Vec<_>>());
@@ -67,7 +73,8 @@ pub fn caster() {
     let (wall_s, cpu_s) = (began.elapsed().as_secs_f64(), cpu_s(&station));
     wait_for("the deaf client to be dropped", || station.output().contains("was dropped"));
     println!(
-        "| Clients with every byte | Bytes each | Dropped | Wall s | CPU s | Peak MB |\n|---|---|---|---|---|---|"
+        "| Clients with every byte | Bytes each | Dropped | Wall s | CPU s | Peak MB |\n\
+         |---|---|---|---|---|---|"
     );
     let dropped = station.output().matches("was dropped").count();
     println!(

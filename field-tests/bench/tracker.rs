@@ -26,7 +26,8 @@ pub fn gnss() {
     ];
     let rest = rest.map(nmea::sentence).concat();
     println!(
-        "| Capture | MB | `aloft gnss` s | `gpsdecode` s | Times as fast | Peak MB |\n|---|---|---|---|---|---|"
+        "| Capture | MB | `aloft gnss` s | `gpsdecode` s | Times as fast | Peak MB |\n\
+         |---|---|---|---|---|---|"
     );
     let desk = Desk::new();
     for (name, rest, hours) in

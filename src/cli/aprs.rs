@@ -16,7 +16,8 @@ const MAX_LINE_LEN: usize = 4096;
 
 #[derive(clap::Args)]
 pub(super) struct Aprs {
-    /// Monitor lines, a feed of APRS-IS, an aprs.fi export or Dire Wolf's console; - for standard input
+    /// Monitor lines, a feed of APRS-IS, an aprs.fi export or Dire Wolf's console; - for standard
+    /// input
     file: PathBuf,
 }
 

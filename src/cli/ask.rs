@@ -110,7 +110,8 @@ impl Send {
 pub(super) struct Remote {
     /// The payload
     call: Addressee,
-    /// report, rate SECONDS|auto, silence MINUTES, resume, output NAME on|off, restart, arm, disarm or fire
+    /// report, rate SECONDS|auto, silence MINUTES, resume, output NAME on|off, restart, arm, disarm
+    /// or fire
     #[arg(required = true)]
     command: Vec<String>,
     #[command(flatten)]

@@ -1,4 +1,5 @@
-//! The commands, one to a file. Results go to standard output, and everything else to standard error.
+//! The commands, one to a file. Results go to standard output, and everything else to standard
+//! error.
 
 mod aprs;
 mod ask;

@@ -108,7 +108,8 @@ impl Encode {
         output.flush()?;
         if epochs == 0 {
             bail!(blame(
-                "holds no corrections and no raw data; record an Oncore's @@Ce in position hold, or a u-blox's RXM-RAWX and RXM-SFRBX"
+                "holds no corrections and no raw data; \
+                 record an Oncore's @@Ce in position hold, or a u-blox's RXM-RAWX and RXM-SFRBX"
             ));
         }
         reports.finish();
@@ -128,7 +129,8 @@ impl Encode {
         ensure!(
             good > 0,
             blame(
-                "gives no corrections: no epoch has four satellites with ephemerides; record RXM-SFRBX too, for a minute or more"
+                "gives no corrections: no epoch has four satellites with ephemerides; \
+                 record RXM-SFRBX too, for a minute or more"
             )
         );
         Ok(())

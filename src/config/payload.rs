@@ -186,9 +186,11 @@ fn check_switches(config: &Config) -> Result<(), Conflict> {
             chip.as_ref()
                 .is_none_or(|chip| chip.ends_with("gpiochip0") || chip.ends_with("gpiochip4"))
         };
-        let is_same = |other: &Method| {
-            *other == method
-                || matches!(other, Method::Gpio { chip: theirs, line: number } if number == line && is_header(theirs) && is_header(chip))
+        let is_same = |other: &Method| match other {
+            Method::Gpio { chip: theirs, line: number } => {
+                number == line && (theirs == chip || (is_header(theirs) && is_header(chip)))
+            }
+            _ => false,
         };
         refuse(taken.iter().any(is_same), &key, "something else has this line; choose another")?;
         if switch == Switch::Cutdown && is_header(chip) {
@@ -200,12 +202,14 @@ fn check_switches(config: &Config) -> Result<(), Conflict> {
             refuse(
                 inverted && *line > 8,
                 &key,
-                "a Pi pulls this pin down at reset, which would fire it; use 4, 5 or 6, or do not invert",
+                "a Pi pulls this pin down at reset, which would fire it; \
+                 use 4, 5 or 6, or do not invert",
             )?;
             refuse(
                 [14, 15].contains(line),
                 &key,
-                "the UART holds this pin high from boot, which would fire it; use one from 16 to 27",
+                "the UART holds this pin high from boot, which would fire it; \
+                 use one from 16 to 27",
             )?;
         }
         taken.push(method);

@@ -1,4 +1,4 @@
-//! The hardware: the receiver's port, sound cards, lines and sensors, and the files that stand for them.
+//! The hardware: ports, sound cards, lines and sensors, and the files that stand for them.
 
 pub(crate) mod audio;
 pub(crate) mod capture;

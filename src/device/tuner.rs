@@ -55,7 +55,12 @@ impl Tuner {
                 let tune = || {
                     ask(&mut Port::connect(server)?, &format!("F {}\n", frequency.hz()), "RPRT ")
                 };
-                tune().map_err(|error| format!("rigctld://{server}: {error}; check that it is running, and that the radio is on"))
+                tune().map_err(|error| {
+                    format!(
+                        "rigctld://{server}: {error}; \
+                     check that it is running, and that the radio is on"
+                    )
+                })
             }
             Self::Module(path) => {
                 // A wide channel, no tones, and the squelch open.

@@ -41,7 +41,8 @@ pub(super) struct Resampler<const N: usize> {
     output: Vec<[f32; N]>,
     level: Level,
     rates: (u32, u32),
-    /// Where the next output's taps start: whole samples into `input`, and parts in the output rate.
+    /// Where the next output's taps start: whole samples into `input`, and parts in the output
+    /// rate.
     place: (usize, u32),
 }
 

@@ -99,7 +99,8 @@ impl Feed {
         self.0.subscribe()
     }
 
-    /// Writes all that is sent, each piece wrapped, until the client goes or [is too slow](is_slow).
+    /// Writes all that is sent, each piece wrapped, until the client goes or [is too
+    /// slow](is_slow).
     pub(super) async fn pour(
         &self,
         mut client: impl AsyncWrite + Unpin,

@@ -139,9 +139,8 @@ impl Station {
                 return Err("APRS-IS cannot be reached; `aloft status` says why");
             }
             Beacons { radio: None, internet: None, .. } => {
-                return Err(
-                    "this station sends no beacon; it needs [beacon], and a radio with an output and a ptt",
-                );
+                return Err("this station sends no beacon; \
+                     it needs [beacon], and a radio with an output and a ptt");
             }
             _ => self.beacons.askers.push(asker),
         }

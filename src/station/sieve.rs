@@ -15,7 +15,8 @@ const FASTEST_FALL_MPS: f64 = 60.0;
 const SLACK_M: f64 = 300.0;
 const HEIGHT_SLACK_M: [f64; 2] = [100.0, 400.0];
 /// Fixes that agree with each other replace the track once they have lasted as long as it has,
-/// within these bounds. The longest is for those that are still out of reach, or stuck at one height.
+/// within these bounds. The longest is for those that are still out of reach, or stuck at one
+/// height.
 const OUTLAST_S: [f64; 3] = [4.0, 120.0, 600.0];
 /// What follows a silence this long, and longer than usual, has yet to be borne out.
 const GAP_S: f64 = 30.0;

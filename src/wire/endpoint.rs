@@ -59,7 +59,8 @@ impl FromStr for Listen {
     fn from_str(text: &str) -> Result<Self, Self::Err> {
         let address = text.replace("localhost:", "127.0.0.1:").parse().ok();
         address.filter(|address: &SocketAddr| address.port() != 0).map(Self).ok_or(
-            "write ADDRESS:PORT, such as \"127.0.0.1:8001\" for this machine or \"0.0.0.0:8001\" for all",
+            "write ADDRESS:PORT, such as \"127.0.0.1:8001\" \
+             for this machine or \"0.0.0.0:8001\" for all",
         )
     }
 }

@@ -120,7 +120,8 @@ fn http_head(method: &str, url: &Url, version: Version, more: &str) -> String {
     });
     let (mount, host, login) = (&url.path, &url.server, login.unwrap_or_default());
     format!(
-        "{method} /{mount} HTTP/1.{minor}\r\nHost: {host}\r\n{marker}User-Agent: {AGENT}\r\n{login}{more}\r\n"
+        "{method} /{mount} HTTP/1.{minor}\r\nHost: {host}\r\n\
+         {marker}User-Agent: {AGENT}\r\n{login}{more}\r\n"
     )
 }
 
@@ -142,7 +143,8 @@ impl Version {
         match self {
             Self::One => format!("HTTP/1.0 {status}\r\nServer: {AGENT}\r\n{fields}\r\n"),
             Self::Two => format!(
-                "HTTP/1.1 {status}\r\n{VERSION_2}Server: {AGENT}\r\nConnection: close\r\n{fields}\r\n"
+                "HTTP/1.1 {status}\r\n{VERSION_2}Server: {AGENT}\r\n\
+                 Connection: close\r\n{fields}\r\n"
             ),
         }
     }
@@ -150,7 +152,11 @@ impl Version {
     pub(crate) fn welcome(self) -> String {
         match self {
             Self::One => "ICY 200 OK\r\n".into(),
-            Self::Two => self.reply("200 OK", "Cache-Control: no-store\r\nContent-Type: gnss/data\r\nTransfer-Encoding: chunked\r\n"),
+            Self::Two => self.reply(
+                "200 OK",
+                "Cache-Control: no-store\r\nContent-Type: gnss/data\r\n\
+                 Transfer-Encoding: chunked\r\n",
+            ),
         }
     }
 

@@ -55,9 +55,8 @@ impl FromStr for Order {
             ["disarm"] => Self::Disarm,
             ["fire"] => Self::Fire,
             _ => {
-                return Err(
-                    "write report, rate SECONDS, silence [MINUTES], resume, output NAME on|off, restart, arm, disarm or fire",
-                );
+                return Err("write report, rate SECONDS, silence [MINUTES], resume, \
+                     output NAME on|off, restart, arm, disarm or fire");
             }
         })
     }

@@ -17,7 +17,8 @@ pub(crate) enum FileError {
     #[error("looks like {0}; give a PCM WAV or a FLAC file, as `sox IN -b 16 OUT.wav` makes")]
     Unreadable(String),
     #[error(
-        "has no WAV or FLAC header, and looks like {0}; if it is raw 16-bit samples, give their --rate"
+        "has no WAV or FLAC header, and looks like {0}; \
+         if it is raw 16-bit samples, give their --rate"
     )]
     Raw(&'static str),
     #[error("is damaged: {0}; `sox IN OUT.wav` may save what there is")]

@@ -31,7 +31,8 @@ impl FromStr for Origin {
     type Err = &'static str;
 
     fn from_str(text: &str) -> Result<Self, Self::Err> {
-        const REMEDY: &str = "name a sound card as `arecord -L` lists it, or write udp://ADDRESS:PORT, or - for standard input";
+        const REMEDY: &str = "name a sound card as `arecord -L` lists it, or \
+             write udp://ADDRESS:PORT, or - for standard input";
         match text.split_once("://") {
             Some((scheme, place)) if scheme.eq_ignore_ascii_case("udp") => {
                 Endpoint::parse(place, UDP_PORT).map(Self::Udp).ok_or(REMEDY)

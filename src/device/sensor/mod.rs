@@ -59,7 +59,12 @@ pub(crate) fn read(settings: &SensorSettings) -> Result<Values, String> {
         let address = settings.address.map_or(usual, |address| address.0);
         let mut chip = LinuxI2CDevice::new(&path, address as u16)
             .map_err(|error| format!("{path}: {}", explain(&error.into(), "i2c")))?;
-        read(&mut chip).map_err(|error| format!("0x{address:02x} on {path}: {error}; check its wiring, and its address with i2cdetect"))
+        read(&mut chip).map_err(|error| {
+            format!(
+                "0x{address:02x} on {path}: {error}; \
+             check its wiring, and its address with i2cdetect"
+            )
+        })
     };
     let mut values = match settings.chip {
         Chip::Bme280 | Chip::Bmp280 => on_bus(0x76, &bosch::read),

@@ -140,7 +140,8 @@ impl KissServer {
                 }
                 (None, Command::Send(_)) => {
                     let message = format!(
-                        "a frame for KISS port {port} was not sent: no radio has it; see kiss.radios"
+                        "a frame for KISS port {port} was not sent: no radio has it; \
+                         see kiss.radios"
                     );
                     self.teller.tell(Input::Notice(Event::warning("not_sent", message)));
                 }

@@ -103,7 +103,8 @@ impl Caster {
         let (mount, name) = (self.mount(), self.callsign);
         let login = if self.settings.users.is_empty() { 'N' } else { 'B' };
         format!(
-            "STR;{mount};{name};RTCM 2.3;1(1),3(120);0;GPS;;;{lat:.2};{lon:.2};0;0;Aloft;none;{login};N;800;"
+            "STR;{mount};{name};RTCM \
+             2.3;1(1),3(120);0;GPS;;;{lat:.2};{lon:.2};0;0;Aloft;none;{login};N;800;"
         )
     }
 }

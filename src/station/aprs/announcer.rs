@@ -1,4 +1,4 @@
-//! Our status, objects, bulletins and the definitions of our telemetry, paced by the same table as our position.
+//! Our status, objects, bulletins and telemetry's definitions, paced as our position is.
 
 use std::time::Duration;
 

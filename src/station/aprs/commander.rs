@@ -106,7 +106,8 @@ impl Commander {
         };
         if sending.tries == TRIES {
             let failure = format!(
-                "{} has not read back `{}`, but may have obeyed; check its key, and that it hears us",
+                "{} has not read back `{}`, but may have obeyed; \
+                 check its key, and that it hears us",
                 sending.to, sending.signed.order
             );
             return self.finish(Answer::Failed(failure));

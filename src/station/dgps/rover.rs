@@ -134,7 +134,8 @@ impl Rover {
         if age_ms.is_some_and(|age| !(-MOST_EARLY_MS..=i64::from(max_age_s) * 1000).contains(&age))
         {
             let fault = format!(
-                "the corrections of {base} are over {max_age_s} s old, and are dropped; check its link"
+                "the corrections of {base} are over {max_age_s} s old, and are dropped; \
+                 check its link"
             );
             effects.extend(
                 self.following.is_none().then_some(Effect::Health(Part::Rover, Err(fault))),

@@ -83,7 +83,8 @@ impl Cutter {
     /// For a payload that is waiting to be launched from here.
     pub(in crate::station) fn check_fence(&self, position: Position) -> Option<Effect> {
         let is_inside = self.rules.fence.iter().any(|area| area.contains(position));
-        let fault = "the payload is outside it, so it will not fire until it has been inside; check the file";
+        let fault = "the payload is outside it, so it will not fire until it has been inside; \
+             check the file";
         (!self.rules.fence.is_empty()).then(|| {
             Effect::Health(Part::Fence, if is_inside { Ok(()) } else { Err(fault.into()) })
         })

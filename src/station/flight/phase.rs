@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::trail::{Stretch, Trail};
 use crate::station::sieve::HIGHEST_GROUND_M;
 
-/// Seconds, metres a second, and the least slope. No road is so steep, or climbed so fast or so far.
+/// Seconds, metres a second, and the least slope. No car climbs so steeply, fast or far.
 const LAUNCHES: [(f64, f64, f64); 9] = [
     (45.0, 4.5, 0.0),
     (45.0, 3.5, 0.15),

@@ -244,9 +244,14 @@ impl Attendant {
         match (&self.search, self.ignored) {
             (None, _) => Some("gpsd reports no receiver; check its devices with gpspipe -w".into()),
             (Some(search), _) if !search.has_found() => search.failure(),
-            (_, Some(ignored)) => Some(format!("the receiver speaks {ignored}; change or remove gnss.protocol")),
+            (_, Some(ignored)) => Some(format!(
+                "the receiver speaks {ignored}; \
+                 change or remove gnss.protocol"
+            )),
             (Some(search), None) => (search.found_for(now) >= POSITION_PATIENCE).then(|| {
-                "the receiver talks, but sends no position; connect its RX pin, or turn on RMC and GGA".into()
+                "the receiver talks, but sends no position; \
+                 connect its RX pin, or turn on RMC and GGA"
+                    .into()
             }),
         }
     }

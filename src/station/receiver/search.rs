@@ -19,7 +19,8 @@ const NOISE_BYTES: usize = 16;
 
 pub(super) enum Sign {
     Try(u32),
-    /// Time to wake it. Commands at the wrong rate upset some receivers, so a talking one is spared.
+    /// Time to wake it. Commands at the wrong rate upset some receivers, so a talking one is
+    /// spared.
     Silent,
     Found,
 }

@@ -21,7 +21,8 @@ fn with_zone(properties: &str) -> Bench {
     Bench::new(
         "vehicle",
         &format!(
-            "[zones]\nfile = {file:?}\n[digipeater]\n[radio.main]\ntuner = 'sa818:ttyS9'\nfrequency_mhz = 144.39"
+            "[zones]\nfile = {file:?}\n[digipeater]\n[radio.main]\n\
+             tuner = 'sa818:ttyS9'\nfrequency_mhz = 144.39"
         ),
     )
 }
@@ -85,7 +86,8 @@ fn the_radio_is_tuned_at_start_and_at_each_border_and_never_sends_on_the_wrong_f
 
 #[test]
 fn in_a_privacy_circle_no_position_is_sent_or_recorded() {
-    let rest = "[[privacy]]\nlat = 49\nlon = 179\nradius_m = 20000\n[igate]\nserver = '127.0.0.1'\npasscode = 1\nbeacon = true";
+    let rest = "[[privacy]]\nlat = 49\nlon = 179\nradius_m = 20000\n\
+         [igate]\nserver = '127.0.0.1'\npasscode = 1\nbeacon = true";
     let mut bench = Bench::new("vehicle", rest);
     bench.handle(Input::Health(Part::Igate, Ok(())));
     bench.hear(200, |second| crossing(if second == 100 { 50 } else { second }));

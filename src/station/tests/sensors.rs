@@ -5,7 +5,8 @@ use serde_json::{Value, json};
 use super::*;
 use crate::wire::aprs::{Decoded, Definitions, Packet};
 
-const SENSORS: &str = "[[sensor]]\ntype = 'bme280'\n[[sensor]]\ntype = 'ina219'\nlow_battery_v = 3.3\n[[sensor]]\ntype = 'ds18b20'\nname = 'outside'\n";
+const SENSORS: &str = "[[sensor]]\ntype = 'bme280'\n[[sensor]]\ntype = 'ina219'\n\
+     low_battery_v = 3.3\n[[sensor]]\ntype = 'ds18b20'\nname = 'outside'\n";
 
 impl Bench {
     fn measure(&mut self, seconds: u64, readings: [Option<&[f64]>; 3]) {

@@ -1,9 +1,9 @@
 //! The thread on which the servers and clients run, all but the log's MQTT.
 
-use std::io;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::time::Instant;
+use std::{io, panic};
 
 use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
 use tokio::sync::watch;
@@ -62,11 +62,13 @@ impl Network {
         let run = move |stopped: &mut watch::Receiver<()>, _: &Inbox| {
             LocalSet::new().block_on(&runtime, async {
                 let mut running = JoinSet::new();
-                tasks(&config, &ends, &teller).into_iter().for_each(|task| drop(running.spawn_local(task)));
+                for task in tasks(&config, &ends, &teller) {
+                    running.spawn_local(task);
+                }
+                // A task ends only by a panic, which the worker reports before it starts afresh.
                 tokio::select! {
                     _ = stopped.changed() => {}
-                    // A task ends only by a panic, which the worker reports before it starts afresh.
-                    Some(Err(bug)) = running.join_next() => std::panic::resume_unwind(Box::new(bug)),
+                    Some(Err(bug)) = running.join_next() => panic::resume_unwind(Box::new(bug)),
                 }
             });
         };

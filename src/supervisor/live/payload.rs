@@ -1,4 +1,4 @@
-//! The threads of sensors, tuners, switched lines and the LED: one each, so that none can hold up another.
+//! The threads of sensors, tuners, switched lines and the LED: one each, so none holds up another.
 
 use std::collections::BTreeMap;
 use std::io;

@@ -43,7 +43,8 @@ pub(crate) struct Replay {
 }
 
 impl Replay {
-    /// Writes `log.sqlite`, and a WAV file for each radio, in `folder`. The main radio hears `audio`.
+    /// Writes `log.sqlite`, and a WAV file for each radio, in `folder`. The main radio hears
+    /// `audio`.
     pub(crate) fn new(
         config: Config,
         audio: Option<AudioFile>,

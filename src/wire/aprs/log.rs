@@ -131,10 +131,13 @@ mod tests {
     fn each_kind_of_log_gives_the_packet_alone() {
         let logs: [&[u8]; 5] = [
             b"# aprsc 2.1\n\nW1AW>APRS:>Hi<0x1c>",
-            b"2020-11-07 09:38:16 EST: W1AW>APRS:>Hi<0x1c> [Rate limited (< 5 sec)]\n   type: status",
-            b"2018-05-17 20:41:32 UTC:\xcaW1AW>APRS:>Hi\x1c\xca[No GPS fix]\n\xca\xca\xcatype: status",
+            b"2020-11-07 09:38:16 EST: W1AW>APRS:>Hi<0x1c> \
+                 [Rate limited (< 5 sec)]\n   type: status",
+            b"2018-05-17 20:41:32 UTC:\xcaW1AW>APRS:>Hi\x1c\xca[No \
+                 GPS fix]\n\xca\xca\xcatype: status",
             b"2020-11-07T09:38:16Z W1AW>APRS:>Hi\x1c",
-            b"Dire Wolf version 1.6\n[ig] # aprsc\n\x1b[38;2;0;192;0m[0.3] \x1b[0mW1AW>APRS:>Hi<0x1c>\nStatus Report",
+            b"Dire Wolf version 1.6\n\
+                 [ig] # aprsc\n\x1b[38;2;0;192;0m[0.3] \x1b[0mW1AW>APRS:>Hi<0x1c>\nStatus Report",
         ];
         for log in logs {
             assert_eq!(packets(log), ["W1AW>APRS:>Hi\x1c"], "{}", log.escape_ascii());

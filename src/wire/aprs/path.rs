@@ -52,7 +52,8 @@ pub(crate) fn is_wide(entry: &Address) -> bool {
 
 /// Named as WIDE2 is, such as a region's MA2. A callsign ends in a letter.
 pub(crate) fn is_flood(entry: &Address) -> bool {
-    matches!(entry.call().as_bytes(), [name @ .., b'1'..=b'7'] if name.iter().all(u8::is_ascii_alphabetic))
+    let [name @ .., b'1'..=b'7'] = entry.call().as_bytes() else { return false };
+    name.iter().all(u8::is_ascii_alphabetic)
 }
 
 /// How many digipeaters have repeated a frame. A spent WIDEn after a call is that call's doing.

@@ -46,7 +46,8 @@ impl Assembler {
         let finished = if self.starts_epoch(source, &reading) { self.close() } else { None };
         match self.readings.binary_search_by_key(&source, |(source, _)| *source) {
             Err(at) => self.readings.insert(at, (source, reading)),
-            // One for each constellation, or a fuller report after a first: the best stands for all.
+            // One for each constellation, or a fuller report after a first: the best stands for
+            // all.
             Ok(at) if worth(&reading) >= worth(&self.readings[at].1) => {
                 self.readings[at].1 = reading
             }

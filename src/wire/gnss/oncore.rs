@@ -49,7 +49,10 @@ pub(super) fn command(body: &[u8]) -> Vec<u8> {
 }
 
 pub(super) fn scan(bytes: &[u8]) -> Scan {
-    let check = |message: &[u8]| matches!(message, [_, _, body @ .., sum, b'\r', b'\n'] if checksum(body) == *sum);
+    let check = |message: &[u8]| match message {
+        [_, _, body @ .., sum, b'\r', b'\n'] => checksum(body) == *sum,
+        _ => false,
+    };
     Scan::binary(bytes, b"@@", |&[_, _, first, second]| length_of([first, second]), check)
 }
 
