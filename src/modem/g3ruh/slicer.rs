@@ -69,13 +69,22 @@ impl Slicer {
         }
         self.history.push_back((now, value));
         if self.quality.is_due(now) {
-            let (size, power) =
-                moments(self.history.iter().rev().take(BLOCK_BITS).map(|bit| bit.1));
-            self.quality.push((size * size / power - FIT_OF_NOISE) / (1.0 - FIT_OF_NOISE));
+            self.quality.push(self.latest_quality());
         }
         let level = self.line.0.descramble(value > 0.0);
         let bit = std::mem::replace(&mut self.line.1, level) == level;
         self.reader.push(bit, now, &self.quality, jury)
+    }
+
+    /// How well two levels explain the last block: 0 for noise, and 1 for a perfect signal.
+    fn latest_quality(&self) -> f32 {
+        let block = self.history.iter().rev().take(BLOCK_BITS).map(|bit| bit.1);
+        // Scrambled bits never keep one sign so long; an offset that a burst has left behind does.
+        if block.clone().map(f32::signum).sum::<f32>().abs() == BLOCK_BITS as f32 {
+            return 0.0;
+        }
+        let (size, power) = moments(block);
+        (size * size / power - FIT_OF_NOISE) / (1.0 - FIT_OF_NOISE)
     }
 
     fn clean(&mut self, sample: f32) -> f32 {
