@@ -33,13 +33,13 @@ fn dire_wolf_reads_every_format_all_over_the_globe() {
         .collect();
     for format in ["plain", "compressed", "mic-e"] {
         let desk = Desk::new();
-        desk.configure("vehicle", &format!("[beacon]\nformat = '{format}'\ninterval = 10"));
-        let capture =
-            nmea::journey(places.len() as u64 * 10, |second| places[second as usize / 10]);
-        let packets = strings(&desk.replay(&desk.write("in.nmea", capture)), "packet");
-        assert_eq!(packets.len(), places.len());
-        assert_eq!(direwolf::decode(&desk, "main.wav"), packets);
-        for (packet, place) in packets.iter().zip(&places) {
+        desk.configure("vehicle", &format!("[beacon]\nformat = '{format}'"));
+        // A replay for each, since no vehicle could get from one to the next.
+        for &place in &places {
+            let capture = desk.write("in.nmea", nmea::journey(5, |_| place));
+            let packets = strings(&desk.replay(&capture), "packet");
+            assert_eq!(direwolf::decode(&desk, "main.wav"), packets);
+            let [packet] = &packets[..] else { panic!("{packets:?}") };
             let (lat, lon, alt_m) = position_in(&direwolf::explain(&desk, packet));
             let error = (lat - place.lat).abs().max((lon - place.lon).abs());
             assert!(
@@ -56,7 +56,11 @@ fn the_demo_leaves_a_log_and_audio_that_agree() {
     let shown = desk.run("aloft demo --out .").ok();
     let packets = strings(&desk.logged("tx"), "packet");
     assert!(packets.len() > 100 && packets[0].contains(":>No fix"));
-    assert!(shown.lines().zip(&packets).all(|(line, packet)| line.ends_with(packet)));
+    let said = shown.lines().filter_map(|line| Some(line.split_once("  ")?.1));
+    let (sent, phases): (Vec<_>, Vec<_>) = said.partition(|text| text.contains(">APZALO"));
+    assert_eq!(sent, packets);
+    let phases: Vec<_> = phases.iter().filter_map(|text| text.split(':').next()).collect();
+    assert_eq!(phases, ["pad", "ascent", "descent", "landed"]);
     assert_eq!(direwolf::decode(&desk, "main.wav"), packets);
     let peak =
         desk.logged("fix").iter().filter_map(|fix| fix["alt_m"].as_f64()).fold(0.0, f64::max);
