@@ -1,9 +1,10 @@
 # Each target installs the Debian packages that it lacks. Rust 1.94 or later must be there already.
 
-BUILD_PACKAGES := build-essential pkg-config libasound2-dev
-TEST_PACKAGES := chrony curl device-tree-compiler direwolf fakeroot gpsd gpsd-clients libasound2-plugins \
-	libhamlib-utils man-db mosquitto mosquitto-clients openssl proj-data pulseaudio pulseaudio-utils \
-	python3-venv rtklib shellcheck sox sqlite3 systemd time
+# Debian's npm cannot be installed beside a Node.js from elsewhere.
+BUILD_PACKAGES := build-essential pkg-config libasound2-dev $(if $(shell command -v npm),,npm)
+TEST_PACKAGES := chromium chromium-driver chrony curl device-tree-compiler direwolf fakeroot fonts-dejavu-core \
+	gdal-bin gpsbabel gpsd gpsd-clients libasound2-plugins libhamlib-utils man-db mosquitto mosquitto-clients \
+	openssl proj-data pulseaudio pulseaudio-utils python3-venv rtklib shellcheck sox sqlite3 systemd time
 IMAGE_PACKAGES := arch-test cpio dosfstools e2fsprogs fdisk kmod mmdebstrap mtools systemd xz-utils
 PYTHON := target/python
 SCRIPTS = $(shell grep -rlE '^.(!/.*\b(ba)?sh| shellcheck shell=sh)$$' .ci field-tests image packaging systemd yocto)
@@ -20,16 +21,18 @@ build: build-packages
 	cargo build --release --locked
 
 demo: build
-	cargo run --quiet --release --locked -- demo
+	cargo run --quiet --release --locked -- demo --watch
 
 test: lint target/trees
 	cargo test --locked --lib --test field -- $(TEST_FLAGS)
 	cargo test --locked --doc
 
-lint: test-packages
+lint: test-packages node_modules
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- -D warnings
 	RUSTDOCFLAGS='-D warnings' cargo doc --locked --no-deps
+	node_modules/.bin/biome ci --error-on-warnings
+	node_modules/.bin/tsc
 	shellcheck -x $(SCRIPTS)
 	$(PYTHON)/bin/ruff check --no-cache field-tests
 	$(PYTHON)/bin/mypy --cache-dir target/mypy --disallow-untyped-defs --ignore-missing-imports field-tests/*/*.py
@@ -40,6 +43,7 @@ bench: test-packages
 	cargo bench --locked --bench field -- $(ONLY)
 
 install-test: build-packages
+	@.ci/install-packages curl
 	field-tests/install.sh
 
 deb: build-packages
@@ -60,6 +64,10 @@ image-test: image test-packages
 arm-test: build-packages
 	@packaging/install-qemu
 	packaging/cross arm64 test --locked --lib modem::
+
+node_modules: package-lock.json | build-packages
+	npm ci --ignore-scripts --no-audit --no-fund
+	@touch $@
 
 # The boards' device trees, for the overlays to be applied to.
 target/trees:

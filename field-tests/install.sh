@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
-# Installs the committed tree as a user would, from git and from its package, and flies the demo.
+# Installs the committed tree as a user would, from git and from its package, flies the demo,
+# and fetches its page.
 set -euo pipefail
 
 checkout=$(git -C "$(dirname "$0")" rev-parse --show-toplevel)
@@ -16,8 +17,17 @@ flies() {
     test -s "$1/demo/main.wav"
     "$1/bin/aloft" demod "$1/demo/main.wav" --effort light | head -n 1 >"$1/heard"
     grep -q APZALO "$1/heard"
-    echo "installed $1, and the demo flies"
+    serves "$1"
+    echo "installed $1: the demo flies, and the page is served"
 }
+
+serves() (
+    "$1/bin/aloft" view "$1/demo/log.sqlite" --listen 127.0.0.1:0 2>"$1/said" &
+    trap 'kill $!' EXIT
+    until address=$(grep -so 'http://.*' "$1/said"); do kill -0 $! && sleep 0.1 || exit; done
+    curl --silent --fail --noproxy '*' "$address"{,main.js,libraries.js} >"$1/page"
+    for word in '<title>Aloft' drawReadout Leaflet uPlot; do grep -q "$word" "$1/page"; done
+)
 
 git clone --quiet "$checkout" clone
 cargo install --quiet --locked --debug --git "file://$scratch/clone" --root from-git

@@ -5,6 +5,7 @@
 
 mod rig;
 
+mod api;
 mod appliance;
 mod aprs;
 mod beacons;
@@ -13,10 +14,13 @@ mod commands;
 mod corrections;
 mod demod;
 mod dgps;
+mod exports;
+mod fleet;
 mod flights;
 mod live;
 mod mqtt;
 mod network;
+mod page;
 mod ptt;
 mod receivers;
 mod recordings;

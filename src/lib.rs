@@ -10,11 +10,13 @@ pub mod wire;
 mod cli;
 mod config;
 mod device;
+mod export;
 mod net;
 mod sim;
 mod station;
 mod store;
 mod supervisor;
+mod web;
 
 /// The program's entry point, which is no part of the library's interface.
 #[doc(hidden)]

@@ -11,6 +11,7 @@ mod measure;
 mod modem;
 mod plot;
 mod tracker;
+mod web;
 
 fn main() {
     let only = std::env::args().skip(1).find(|argument| !argument.starts_with('-'));
@@ -25,6 +26,9 @@ fn main() {
         ("gnss", tracker::gnss),
         ("replay", tracker::replay),
         ("live", tracker::live),
+        ("log", web::large_log),
+        ("fleet", web::fleet),
+        ("pages", web::many_pages),
     ];
     for (name, run) in benchmarks {
         if only.as_ref().is_none_or(|only| only == name) {

@@ -13,6 +13,10 @@ pub struct Cost {
 
 /// The median of five runs of a shell command, by wall time.
 pub fn cost(desk: &Desk, line: &str) -> Cost {
+    cost_of_runs(desk, line, 5)
+}
+
+pub fn cost_of_runs(desk: &Desk, line: &str, count: usize) -> Cost {
     let line = line.replace("aloft ", concat!(env!("CARGO_BIN_EXE_aloft"), " "));
     desk.write("job.sh", format!("exec {line} >/dev/null"));
     let once = |_| {
@@ -21,9 +25,9 @@ pub fn cost(desk: &Desk, line: &str) -> Cost {
             desk.read("cost").trim().split(',').map(|v| v.parse().unwrap()).collect();
         Cost { wall_s: values[0], cpu_s: values[1] + values[2], peak_mb: values[3] * 1024.0 / 1e6 }
     };
-    let mut runs: Vec<Cost> = (0..5).map(once).collect();
+    let mut runs: Vec<Cost> = (0..count).map(once).collect();
     runs.sort_by(|a, b| a.wall_s.total_cmp(&b.wall_s));
-    runs[2]
+    runs[count / 2]
 }
 
 /// The processor time of every living thread, which the scheduler counts in nanoseconds.

@@ -1,8 +1,10 @@
 //! What the tests and benchmarks share: a folder to work in, the program, and its peers.
 
 pub mod aprs_is;
+pub mod browser;
 pub mod direwolf;
 pub mod flights;
+pub mod http;
 pub mod mosquitto;
 pub mod nmea;
 pub mod oncore;

@@ -50,6 +50,12 @@ impl<'a> Broker<'a> {
         Subscriber(self.desk.spawn(&line))
     }
 
+    /// Each line is a message.
+    pub fn publish(&self, topic: &str, lines: &str) {
+        let line = format!("mosquitto_pub -h 127.0.0.1 -p {} -q 1 -l -t {topic}", self.port);
+        self.desk.feed(&line, lines).ok();
+    }
+
     pub fn retained(&self, topic: &str) -> Value {
         let line = format!("mosquitto_sub -h 127.0.0.1 -p {} -C 1 -W 1 --retained-only", self.port);
         let found = self.desk.run(&format!("{line} -t aloft/AB1CD-11/{topic}")).text();

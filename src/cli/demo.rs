@@ -2,23 +2,31 @@
 
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
-use std::time::Duration;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
 use std::{fs, thread};
 
 use anyhow::{Result, anyhow};
 use indicatif::ProgressBar;
+use serde_json::Value;
+use tokio::sync::watch;
 
 use super::replay::Narrator;
 use super::terminal;
+use super::view::Page;
 use crate::config::Config;
 use crate::device::capture::Capture;
 use crate::sim;
 use crate::supervisor::replay::Replay;
+use crate::web::{Site, Source};
 use crate::wire::gnss::Rollover;
 
 const CONFIG: &str = "callsign = \"N0CALL-11\"\nrole = \"balloon\"\n";
-/// On a terminal, slow enough to watch: the flight takes about ten seconds.
-const WATCHING_SPEED: u32 = 800;
+/// Slow enough to watch: the flight takes a minute and a half.
+const WATCHING_SPEED: u32 = 90;
+const FRAME: Duration = Duration::from_millis(100);
+/// Longer than a page takes to reload.
+const LINGER: Duration = Duration::from_secs(3);
 
 #[derive(clap::Args)]
 pub(super) struct Demo {
@@ -28,12 +36,17 @@ pub(super) struct Demo {
     /// Fly your own configuration in place of a plain balloon's
     #[arg(long, short, value_name = "FILE")]
     config: Option<PathBuf>,
-    /// Times faster than life [default: 800 on a terminal, otherwise as fast as it can go]
+    /// Show it in the browser, at a pace to watch; on a terminal, this is the default
+    #[arg(long)]
+    watch: bool,
+    /// Show it, so many times faster than life [default: 90]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
     speed: Option<u32>,
     /// Print each frame, phase and prediction as a line of JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    page: Page,
 }
 
 impl Demo {
@@ -42,22 +55,32 @@ impl Demo {
             Some(path) => Config::load(path)?,
             None => Config::parse("demo".as_ref(), CONFIG)?,
         };
+        let settings = config.web.clone().unwrap_or_default();
         let mut replay = Replay::new(config, None, &self.out)?;
         let (nmea, nmea_path) =
             (sim::flight_nmea().collect::<String>(), self.out.join("flight.nmea"));
         fs::write(&nmea_path, &nmea)
             .map_err(|error| anyhow!("{}: {error}; choose another --out", nmea_path.display()))?;
 
-        let speed = self.speed.or(io::stdout().is_terminal().then_some(WATCHING_SPEED));
+        let is_asked = self.watch || self.speed.is_some() || self.page.listen.is_some();
+        let (mut stage, mut footer) = (None, ProgressBar::hidden());
+        if is_asked || io::stdout().is_terminal() {
+            let (status, latest) = watch::channel(serde_json::json!({}));
+            let (site, invitation) =
+                self.page.show(settings, &self.out.join("log.sqlite"), Source::Demo(latest))?;
+            footer = terminal::footer(invitation);
+            let step = Duration::from_secs(1) / self.speed.unwrap_or(WATCHING_SPEED);
+            stage = Some(Stage { site, status, step, due: Instant::now(), shown: Instant::now() });
+        }
         let mut capture = Capture::new(nmea.as_bytes(), Rollover::Leave)?;
-        let mut narrator = Narrator::new(self.json, ProgressBar::hidden());
+        let mut narrator = Narrator::new(self.json, footer.clone());
         while let Some(report) = capture.next_report()? {
             narrator.tell(replay.feed(report)?)?;
-            if let Some(speed) = speed {
-                thread::sleep(Duration::from_secs(1) / speed);
-            }
+            stage.iter_mut().try_for_each(|stage| stage.pace(&mut replay))?;
         }
+        stage.iter().try_for_each(|stage| stage.refresh(&mut replay))?;
         narrator.tell(replay.finish(capture.tally())?)?;
+        footer.abandon();
 
         let (sent, folder) = (narrator.sent, self.out.display());
         terminal::say(format_args!(
@@ -66,6 +89,49 @@ impl Demo {
              log.sqlite   every fix, transmission and event\n  \
              flight.nmea  what the receiver said"
         ));
+        stage.iter().for_each(Stage::linger);
         Ok(())
+    }
+}
+
+/// The flight as the page shows it.
+struct Stage {
+    site: Arc<Site>,
+    status: watch::Sender<Value>,
+    /// What one second of the flight takes.
+    step: Duration,
+    due: Instant,
+    shown: Instant,
+}
+
+impl Stage {
+    fn pace(&mut self, replay: &mut Replay) -> Result<()> {
+        self.due += self.step;
+        if self.shown.elapsed() >= FRAME {
+            self.refresh(replay)?;
+            self.shown = Instant::now();
+        }
+        thread::sleep(self.due.saturating_duration_since(Instant::now()));
+        Ok(())
+    }
+
+    fn refresh(&self, replay: &mut Replay) -> Result<()> {
+        replay.show()?.into_iter().for_each(|status| drop(self.status.send_replace(status)));
+        Ok(())
+    }
+
+    /// A script has no Ctrl-C, so there it stays only while someone looks.
+    fn linger(&self) {
+        if io::stdout().is_terminal() {
+            terminal::say("The page stays until Ctrl-C.");
+            terminal::wait_for_ctrl_c();
+        }
+        let mut watched = Instant::now();
+        while watched.elapsed() < LINGER {
+            thread::sleep(FRAME);
+            if self.site.open_pages() > 0 {
+                watched = Instant::now();
+            }
+        }
     }
 }

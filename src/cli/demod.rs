@@ -78,7 +78,12 @@ impl Demod {
     fn listen(&self, origin: Origin) -> Result<()> {
         let audio =
             AudioSettings { origin, rate: self.rate.unwrap_or(USUAL_RATE), channel: self.channel };
-        let settings = ListenerSettings { audio, mode: self.mode, effort: self.effort };
+        let settings = ListenerSettings {
+            audio,
+            mode: self.mode,
+            effort: self.effort,
+            scope: Default::default(),
+        };
         let mut has_worked = false;
         Listener::run(&settings, |hearing| {
             match hearing {

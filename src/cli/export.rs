@@ -6,41 +6,48 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::terminal;
-use crate::store::LogReader;
+use crate::export::{Format, Selection};
+use crate::store::{LogReader, Search, TimeBound};
 
-const PAGE_LEN: u32 = 1000;
-
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Format {
-    /// A JSON object a line, as MQTT carries them
-    Jsonl,
-}
+const BAR_STEPS: f64 = 1000.0;
 
 #[derive(clap::Args)]
 pub(super) struct Export {
     /// The log; a station may be running on it
     log: PathBuf,
     /// How to print it
-    #[arg(long, value_enum, default_value = "jsonl")]
+    #[arg(long, value_enum, default_value = "jsonl", ignore_case = true)]
     format: Format,
+    /// From this time, as 2026-06-20 or 2026-06-20T14:30; UTC unless it has an offset
+    #[arg(long, alias = "since", value_name = "TIME")]
+    from: Option<TimeBound>,
+    /// To the end of this day, minute or second
+    #[arg(long, alias = "until", value_name = "TIME")]
+    to: Option<TimeBound>,
+    /// Only these stations or objects; our own is named by its callsign
+    #[arg(long, value_name = "CALL", value_delimiter = ',')]
+    station: Vec<String>,
+    /// Only these kinds of record, such as fix,rx
+    #[arg(long, value_name = "KIND", value_delimiter = ',')]
+    kind: Vec<String>,
 }
 
 impl Export {
-    /// Ends at the record that was newest when it began.
     pub(super) fn run(self) -> Result<()> {
-        let Self { log, format: Format::Jsonl } = self;
-        let reader = LogReader::open(&log)?;
-        let (mut done, last) = reader.span()?;
-        let bar = terminal::progress_unless_printing(Some(last.abs_diff(done)));
+        let Self { log, format, from, to, station: stations, kind: kinds } = self;
+        let bar = terminal::progress_unless_printing(Some(BAR_STEPS as u64));
+        let progress = move |share| bar.set_position((share * BAR_STEPS) as u64);
+        let search = Search { kinds, stations, from, to };
         let mut output = terminal::output();
-        while done < last {
-            let page = reader.after(done, PAGE_LEN)?;
-            for record in page.iter().filter(|record| record.seq <= last) {
-                writeln!(output, "{}", record.json)?;
-            }
-            done = page.last().map_or(last, |record| record.seq);
-            bar.inc(page.len() as u64);
+        let count =
+            Selection::new(LogReader::open(&log)?, search, progress)?.write(format, &mut output)?;
+        output.flush()?;
+        if count == 0 {
+            let log = log.display();
+            terminal::say(format_args!(
+                "{log}: nothing was found; check the times, stations and kinds"
+            ));
         }
-        Ok(output.flush()?)
+        Ok(())
     }
 }

@@ -20,6 +20,7 @@ mod run;
 mod status;
 mod terminal;
 mod unkey;
+mod view;
 
 use std::io;
 use std::path::PathBuf;
@@ -59,7 +60,9 @@ enum Command {
     Calibrate(calibrate::Calibrate),
     /// Release every PTT and cut-down line
     Unkey(unkey::Unkey),
-    /// Print a log
+    /// Show a log in the browser
+    View(view::View),
+    /// Print a log, as JSON, CSV, GPX, KML or GeoJSON
     Export(export::Export),
     /// Print a recorded receiver's fixes, a JSON line each
     Gnss(gnss::Gnss),
@@ -108,6 +111,7 @@ pub fn main() -> ExitCode {
         Command::Demo(command) => command.run(),
         Command::Calibrate(command) => command.run(),
         Command::Unkey(command) => command.run(),
+        Command::View(command) => command.run(),
         Command::Export(command) => command.run(),
         Command::Gnss(command) => command.run(),
         Command::Aprs(command) => command.run(),

@@ -115,6 +115,10 @@ fn rows(status: &Value) -> Vec<(String, String)> {
             format!("{state}: {}", text(&message["text"])),
         ));
     }
+    if let Some(fleet) = status["fleet"].as_array() {
+        let online = fleet.iter().filter(|station| station["online"] == true).count();
+        rows.push(("fleet stations".into(), format!("{}, of which {online} online", fleet.len())));
+    }
     let heard = items(&status["heard"]);
     rows.push(("stations heard".into(), heard.len().to_string()));
     for station in heard.iter().take(STATIONS_SHOWN) {

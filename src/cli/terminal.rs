@@ -22,6 +22,19 @@ pub(super) fn say(line: impl Display) {
     let _ = writeln!(io::stderr(), "{line}");
 }
 
+/// A line that stays below whatever else is printed, on a terminal.
+pub(super) fn footer(text: String) -> ProgressBar {
+    let style = ProgressStyle::with_template("\n{msg:.bold}");
+    let style = style.unwrap_or_else(|_| ProgressStyle::default_spinner());
+    ProgressBar::new_spinner().with_style(style).with_message(text)
+}
+
+pub(super) fn wait_for_ctrl_c() -> ! {
+    loop {
+        std::thread::park();
+    }
+}
+
 /// It draws only on a terminal, and vanishes when it is dropped.
 pub(super) fn progress(total: Option<u64>) -> ProgressBar {
     let (bar, template) = match total {

@@ -8,6 +8,7 @@ use crate::device::ptt::Method;
 use crate::device::tuner::Tuner;
 use crate::modem::{Burst, UnsupportedRate};
 use crate::station::{Role, RoverSource};
+use crate::web::WebSettings;
 use crate::wire::kiss::MAX_PORTS;
 
 const TYPICAL_BEACON: [u8; 88] = [0; _];
@@ -43,7 +44,12 @@ pub(super) fn check(config: &Config) -> Result<(), Conflict> {
     check_ports(config)?;
     let nameless = config.log.path.file_name().is_none();
     refuse(nameless, "log.path", "name a file, such as /var/lib/aloft/log.sqlite")?;
-    let Some(mqtt) = &config.mqtt else { return Ok(()) };
+    if let Some((key, problem)) = config.web.as_ref().and_then(WebSettings::flaw) {
+        return refuse(true, key, problem);
+    }
+    let Some(mqtt) = &config.mqtt else {
+        return refuse(config.fleet.is_some(), "fleet", "a fleet shares a broker; add [mqtt]");
+    };
     let anonymous = mqtt.password().is_some() && mqtt.user().is_none();
     refuse(anonymous, "mqtt.password", "MQTT sends a password only with a name; add mqtt.user")?;
     let in_clear = mqtt.ca_file.is_some() && !mqtt.uses_tls();

@@ -32,11 +32,13 @@ use crate::station::aprs::{
     ObjectSettings,
 };
 use crate::station::dgps::{DgpsSettings, RoverSettings};
+use crate::station::fleet::FleetSettings;
 use crate::station::flight::FlightSettings;
 use crate::station::receiver::Feeder;
 use crate::station::telemetry::{SensorSettings, TelemetrySettings};
 use crate::station::{self, BeaconSettings, RadioId, Role, Site};
 use crate::store::LogSettings;
+use crate::web::WebSettings;
 use crate::wire::ax25::Address;
 use crate::wire::endpoint::Listen;
 use crate::wire::kiss::MAX_PORTS;
@@ -65,6 +67,8 @@ pub(crate) struct Config {
     #[serde(default)]
     pub(crate) log: LogSettings,
     pub(crate) mqtt: Option<MqttSettings>,
+    pub(crate) fleet: Option<FleetSettings>,
+    pub(crate) web: Option<WebSettings>,
     pub(crate) kiss: Option<KissSettings>,
     pub(crate) digipeater: Option<DigipeaterSettings>,
     pub(crate) igate: Option<IgateSettings>,
@@ -98,9 +102,12 @@ impl Config {
         let ca_file = config.mqtt.as_mut().and_then(|mqtt| mqtt.ca_file.as_mut());
         let capture = config.gnss.as_mut().and_then(|gnss| gnss.capture.as_mut());
         let pty = config.kiss.as_mut().and_then(|kiss| kiss.pty.as_mut());
+        let tiles = config.web.as_mut().and_then(WebSettings::tile_file_mut);
         let sensors = config.sensors.iter_mut().map(|sensor| sensor.path.as_mut());
-        for path in
-            [ca_file, capture, pty, Some(&mut config.log.path)].into_iter().chain(sensors).flatten()
+        for path in [ca_file, capture, pty, tiles, Some(&mut config.log.path)]
+            .into_iter()
+            .chain(sensors)
+            .flatten()
         {
             *path = folder.join(&*path);
         }
@@ -173,6 +180,7 @@ impl Config {
             ("kiss.listen", self.kiss.as_ref().and_then(KissSettings::listen)),
             ("dgps.listen", self.dgps.as_ref().and_then(|dgps| dgps.listen)),
             ("ntrip.listen", self.ntrip.as_ref().map(|ntrip| ntrip.listen)),
+            ("web.listen", self.web.as_ref().map(|web| web.listen)),
         ];
         all.into_iter().filter_map(|(key, listen)| Some((key, listen?))).collect()
     }

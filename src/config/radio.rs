@@ -69,7 +69,12 @@ impl Radio {
         let rate = self.input_rate.map_or(USUAL_RATE, |rate| rate.0);
         let audio =
             AudioSettings { origin: self.input.clone()?, rate, channel: self.input_channel };
-        Some(ListenerSettings { audio, mode: self.mode, effort: self.effort })
+        Some(ListenerSettings {
+            audio,
+            mode: self.mode,
+            effort: self.effort,
+            scope: Default::default(),
+        })
     }
 
     pub(super) fn gate(&self, name: &str) -> GateSettings {

@@ -4,7 +4,8 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use super::audio::{AudioSettings, AudioStream, StreamError};
-use crate::modem::{Demodulator, Effort, Heard, Mode, UnsupportedRate};
+use super::scope::Scope;
+use crate::modem::{Analyser, Demodulator, Effort, Heard, Mode, UnsupportedRate};
 use crate::station::{Input, Part, RadioId};
 
 const RETRY: Duration = Duration::from_secs(2);
@@ -15,6 +16,7 @@ pub(crate) struct ListenerSettings {
     pub(crate) audio: AudioSettings,
     pub(crate) mode: Mode,
     pub(crate) effort: Effort,
+    pub(crate) scope: Scope,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -48,6 +50,8 @@ impl Hearing {
 pub(crate) struct Listener {
     stream: AudioStream,
     demodulator: Demodulator,
+    scope: Scope,
+    analyser: Analyser,
     is_paused: bool,
     carrier: bool,
     /// The peak so far, and of how many samples.
@@ -58,7 +62,16 @@ impl Listener {
     pub(crate) fn open(settings: &ListenerSettings) -> Result<Self, Error> {
         let stream = AudioStream::open(&settings.audio)?;
         let demodulator = Demodulator::new(settings.mode, settings.effort, stream.rate)?;
-        Ok(Self { stream, demodulator, is_paused: true, carrier: false, meter: (0.0, 0) })
+        let (scope, analyser) = (settings.scope.clone(), Analyser::new(settings.mode, stream.rate));
+        Ok(Self {
+            stream,
+            demodulator,
+            scope,
+            analyser,
+            is_paused: true,
+            carrier: false,
+            meter: (0.0, 0),
+        })
     }
 
     /// Listens until `tell` fails, and opens the input again whenever that does.
@@ -103,6 +116,7 @@ impl Listener {
                     samples.iter().fold(peak, |peak, sample| peak.max(sample.abs())),
                     count + samples.len(),
                 );
+                self.scope.show(&mut self.analyser, samples);
                 self.demodulator.push(samples)
             }
             _ if was_paused => Vec::new(),

@@ -9,6 +9,7 @@ mod port;
 pub(crate) mod progress;
 pub(crate) mod ptt;
 pub(crate) mod receiver;
+pub(crate) mod scope;
 pub(crate) mod sensor;
 pub(crate) mod sound;
 pub(crate) mod switch;

@@ -30,6 +30,7 @@ mod mode;
 mod reader;
 mod repair;
 mod resampler;
+mod spectrum;
 #[cfg(test)]
 mod tests;
 
@@ -39,3 +40,4 @@ pub use demodulator::{Demodulator, Heard, UnsupportedRate};
 pub use fx25::Fx25;
 pub use jury::Repair;
 pub use mode::{Effort, Mode};
+pub(crate) use spectrum::{Analyser, Spectrum};

@@ -7,6 +7,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
@@ -41,6 +42,24 @@ impl Answers {
         // An error means only that nobody is waiting any more.
         let _ = self.0.send((asker, answer.into()));
     }
+
+    /// Asks from within the program, and gives the first answer.
+    pub(crate) async fn first(&self, teller: &Teller, command: Command) -> Answer {
+        let (asker, mut queue) = (new_asker(), self.0.subscribe());
+        teller.tell(Input::Command(asker, command));
+        loop {
+            if let Ok((to, answer)) = queue.recv().await
+                && to == asker
+            {
+                return Arc::unwrap_or_clone(answer);
+            }
+        }
+    }
+}
+
+fn new_asker() -> Asker {
+    static COUNT: AtomicU64 = AtomicU64::new(0);
+    Asker(COUNT.fetch_add(1, Ordering::Relaxed))
 }
 
 /// A socket's address holds about 100 bytes, so a deep folder is reached by its descriptor.
@@ -88,7 +107,7 @@ pub(crate) async fn serve(path: PathBuf, answers: Answers, teller: Teller) {
     };
     health(Ok(()));
     let (ends, mut clients) = (Rc::new((answers, teller)), JoinSet::new());
-    for asker in (0..).map(Asker) {
+    for asker in std::iter::repeat_with(new_asker) {
         let accepted = socket.0.accept().await;
         while clients.try_join_next().is_some() {}
         let ends = ends.clone();

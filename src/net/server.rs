@@ -40,21 +40,38 @@ pub(crate) fn bind(Listen(address): Listen) -> Result<TcpListener, String> {
     bind().map_err(|error| format!("cannot listen on {address}: {error}; {remedy}"))
 }
 
-/// Serves each client with `serve`, for good. One too many is hung up on.
+/// Serves each client with `serve`, for good.
 pub(super) async fn serve<Session: Future<Output = ()> + 'static>(
     listen: Listen,
     max_clients: usize,
     health: impl Fn(Result<(), String>),
     serve: impl Fn(TcpStream, SocketAddr) -> Session,
 ) {
-    let listener = loop {
+    accept(bind_patiently(listen, health).await, max_clients, serve).await;
+}
+
+pub(crate) async fn bind_patiently(
+    listen: Listen,
+    health: impl Fn(Result<(), String>),
+) -> TcpListener {
+    loop {
         match bind(listen) {
-            Ok(listener) => break listener,
+            Ok(listener) => {
+                health(Ok(()));
+                return listener;
+            }
             Err(fault) => health(Err(fault)),
         }
         sleep(RETRY).await;
-    };
-    health(Ok(()));
+    }
+}
+
+/// One client too many is hung up on.
+pub(crate) async fn accept<Session: Future<Output = ()> + 'static>(
+    listener: TcpListener,
+    max_clients: usize,
+    serve: impl Fn(TcpStream, SocketAddr) -> Session,
+) {
     let mut clients = JoinSet::new();
     loop {
         let accepted = listener.accept().await;

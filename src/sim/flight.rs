@@ -83,6 +83,8 @@ impl Iterator for Flight {
 fn wind(altitude_m: f64) -> (f64, f64) {
     let layer = |centre_m: f64, depth_m: f64| (-((altitude_m - centre_m) / depth_m).powi(2)).exp();
     let east = 3.0 + 26.0 * layer(11_000.0, 4500.0) - 14.0 * layer(28_000.0, 6000.0);
-    let north = 5.0 * layer(3000.0, 3000.0) - 7.0 * layer(13_000.0, 4000.0);
+    let north = 12.0 * layer(4000.0, 5000.0)
+        - 9.0 * layer(15_000.0, 4000.0)
+        - 6.0 * layer(24_000.0, 7000.0);
     (east, north)
 }

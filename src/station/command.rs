@@ -7,7 +7,7 @@ use crate::geo::Moment;
 use crate::wire::aprs::{Addressee, MessageText};
 use crate::wire::order::Order;
 
-/// Which of the control socket's clients is asking.
+/// Who is asking.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Asker(pub(crate) u64);
 

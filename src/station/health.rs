@@ -38,13 +38,21 @@ pub(crate) enum Part {
     Switch(Switch),
     Fence,
     Led,
+    Web,
+    Tiles,
+    Fleet,
 }
 
 impl Part {
     pub(super) fn is_remote(self) -> bool {
         matches!(
             self,
-            Self::Mqtt | Self::RtcmMqtt | Self::Igate | Self::Upload(_) | Self::RoverSource
+            Self::Mqtt
+                | Self::Fleet
+                | Self::RtcmMqtt
+                | Self::Igate
+                | Self::Upload(_)
+                | Self::RoverSource
         )
     }
 
@@ -63,6 +71,9 @@ impl Part {
             Self::Switch(Switch::Output(at)) => format!("output.{}", settings.outputs[at]),
             Self::Fence => "cutdown.fence".into(),
             Self::Led => "led".into(),
+            Self::Web => "web".into(),
+            Self::Tiles => "web.tiles".into(),
+            Self::Fleet => "fleet".into(),
             Self::Kiss => "kiss".into(),
             Self::KissPty => "kiss.pty".into(),
             Self::Base => "dgps".into(),

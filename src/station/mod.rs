@@ -10,6 +10,7 @@ pub(crate) mod dgps;
 mod echo;
 pub(crate) mod failsafe;
 mod fixes;
+pub(crate) mod fleet;
 pub(crate) mod flight;
 mod gate;
 mod health;

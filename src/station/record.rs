@@ -148,6 +148,8 @@ pub(crate) struct Event {
     pub(crate) level: Level,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) part: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) callsign: Option<String>,
     /// For people.
     pub(crate) message: String,
 }
@@ -161,7 +163,7 @@ pub(crate) enum Level {
 
 impl Event {
     pub(crate) fn info(event: &'static str, message: impl Into<String>) -> Self {
-        Self { event, level: Level::Info, part: None, message: message.into() }
+        Self { event, level: Level::Info, part: None, callsign: None, message: message.into() }
     }
 
     pub(crate) fn warning(event: &'static str, message: impl Into<String>) -> Self {
@@ -170,6 +172,7 @@ impl Event {
 
     pub(super) fn started(Settings { callsign, role, .. }: &Settings) -> Self {
         let version = env!("CARGO_PKG_VERSION");
-        Self::info("start", format!("Aloft {version} started as {callsign}, role {role}"))
+        let message = format!("Aloft {version} started as {callsign}, role {role}");
+        Self { callsign: Some(callsign.to_string()), ..Self::info("start", message) }
     }
 }

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use super::aprs::{NeighbourJson, PendingJson};
 use super::beacons::ForecastJson;
-use super::dgps::Base;
+use super::dgps::{Base, CorrectionsJson};
 use super::flight::{Flight, Phase, Prediction};
 use super::gate::{ChannelJson, Gate, Hush};
 use super::{Role, Station};
@@ -55,7 +55,7 @@ pub(crate) struct Status {
 
 /// What changes too often to be retained by a broker, beside what does not.
 #[derive(Debug, Serialize)]
-pub(super) struct FullStatus {
+pub(crate) struct FullStatus {
     #[serde(flatten)]
     status: Status,
     uptime_s: u64,
@@ -72,6 +72,7 @@ pub(super) struct FullStatus {
     /// `ok`, or the fault.
     parts: BTreeMap<String, String>,
     channels: Vec<ChannelJson>,
+    corrections: Option<CorrectionsJson>,
     messages: Vec<PendingJson>,
     heard: Vec<NeighbourJson>,
 }
@@ -90,7 +91,7 @@ impl Station {
         }
     }
 
-    pub(super) fn full_status(&self, now: Moment) -> FullStatus {
+    pub(crate) fn full_status(&self, now: Moment) -> FullStatus {
         let parts = self.health.parts();
         FullStatus {
             status: self.status(now),
@@ -108,6 +109,7 @@ impl Station {
                 .map(|(part, fault)| (part.name(&self.settings), fault.unwrap_or("ok").into()))
                 .collect(),
             channels: self.gates.iter().map(|gate| gate.channel(now)).collect(),
+            corrections: self.base.as_ref().and_then(|base| base.corrections(now)),
             messages: self.citizen.pending(),
             heard: self.citizen.heard(now),
         }

@@ -4,11 +4,15 @@ mod failsafe;
 mod last_used;
 mod lock;
 mod log;
+mod mbtiles;
 mod memory;
+mod overview;
 mod raw_capture;
 mod reader;
 mod schema;
 mod scribe;
+mod search;
+mod sorter;
 
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -20,10 +24,14 @@ pub(crate) use self::failsafe::change_failsafe;
 pub(crate) use self::last_used::LastUsed;
 pub(crate) use self::lock::Lock;
 pub(crate) use self::log::{Log, Origin};
+pub(crate) use self::mbtiles::TileFile;
 pub(crate) use self::memory::MemoryFile;
+pub(crate) use self::overview::Landmark;
 pub(crate) use self::raw_capture::RawCapture;
 pub(crate) use self::reader::{LogReader, StoredRecord};
 pub(crate) use self::scribe::{Backlog, Scribe, Synced};
+pub(crate) use self::search::{Search, TimeBound};
+pub(crate) use self::sorter::Sorter;
 use crate::wire::setting::Within;
 
 /// `[log]`.
@@ -76,6 +84,10 @@ enum Problem {
     NotReplaceable,
     #[error("another station is running on this log; stop it, or give this one its own log.path")]
     Locked,
+    #[error("this holds no map; name an MBTiles file")]
+    NoMap,
+    #[error("its tiles are vectors, which the page cannot draw; export it as PNG, JPEG or WebP")]
+    VectorMap,
 }
 
 impl Problem {

@@ -1,5 +1,8 @@
 //! Reading a log, also while a station writes to it.
+//!
+//! Between calls nothing is held, so a slow reader costs a writer nothing.
 
+use std::ops::RangeInclusive;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
@@ -7,49 +10,45 @@ use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
 use rusqlite::{Connection, OpenFlags, Row};
 
 use super::{Error, Origin, Problem, beside, schema};
+use crate::wire::entry::Entry;
 
 pub(crate) struct StoredRecord {
     pub(crate) seq: i64,
+    pub(crate) time: String,
     pub(crate) kind: String,
     /// The whole record, as `export` prints it and MQTT carries it.
     pub(crate) json: String,
 }
 
+impl StoredRecord {
+    /// Fields that cannot be read leave it with only its number, time and kind.
+    pub(crate) fn entry(&self) -> Entry {
+        serde_json::from_str(&self.json).unwrap_or_else(|_| {
+            let mut bare = Entry::default();
+            (bare.seq, bare.time, bare.kind) = (self.seq, self.time.clone(), self.kind.clone());
+            bare
+        })
+    }
+}
+
 pub(crate) struct LogReader {
     db: Connection,
     path: PathBuf,
-    log_id: String,
+    pub(crate) log_id: String,
     origin: String,
 }
 
 impl LogReader {
     pub(crate) fn open(path: &Path) -> Result<Self, Error> {
-        // SQLite's own message for a missing or forbidden file does not say which it is.
-        // Not opened to find out: closing it would drop the locks that this process holds on it.
-        let access = rustix::fs::access(path, rustix::fs::Access::READ_OK);
-        access.map_err(|errno| Problem::Io(errno.into()).at(path))?;
-        let opened = match Self::connect(path, "mode=ro") {
-            // On read-only media SQLite cannot make its shared-memory file. With no write-ahead
-            // log to read, it needs none.
-            Err(Problem::Sqlite(_)) if !has_write_ahead_log(path) => {
-                Self::connect(path, "immutable=1")
+        open_read_only(path, |db| {
+            if !schema::is_log(&db)? {
+                return Err(Problem::Foreign);
             }
-            opened => opened,
-        };
-        opened.map_err(|problem| problem.at(path))
-    }
-
-    fn connect(path: &Path, options: &str) -> Result<Self, Problem> {
-        let name = percent_encode(path.as_os_str().as_bytes(), NON_ALPHANUMERIC);
-        let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
-        let db = Connection::open_with_flags(format!("file:{name}?{options}"), flags)?;
-        if !schema::is_log(&db)? {
-            return Err(Problem::Foreign);
-        }
-        db.pragma_update(None, "cache_size", -128)?;
-        let (log_id, origin) =
-            db.query_row("SELECT log_id, origin FROM log", [], |row| row.try_into())?;
-        Ok(Self { db, path: path.into(), log_id, origin })
+            db.pragma_update(None, "cache_size", -128)?;
+            let (log_id, origin) =
+                db.query_row("SELECT log_id, origin FROM log", [], |row| row.try_into())?;
+            Ok(Self { db, path: path.into(), log_id, origin })
+        })
     }
 
     pub(super) fn is_from(&self, origin: Origin) -> bool {
@@ -69,13 +68,69 @@ impl LogReader {
         self.explained(self.db.query_row(query, [], |row| row.get(0)))
     }
 
-    /// One page of records. Between pages nothing is held, so a slow reader costs a writer nothing.
+    /// Whose log it is: by its last start, or by its last beacon if the size limit took that.
+    pub(crate) fn callsign(&self) -> Result<String, Error> {
+        let query = "SELECT coalesce(
+            (SELECT data ->> 'callsign' FROM records
+             WHERE kind = 'event' AND data ->> 'event' = 'start' ORDER BY seq DESC),
+            (SELECT substr(packet, 1, instr(packet, '>') - 1) FROM transmissions
+             WHERE purpose IN ('position', 'status') ORDER BY seq DESC),
+            'station')";
+        self.explained(self.db.query_row(query, [], |row| row.get(0)))
+    }
+
+    /// The latest time from this record to a little after it, since the clock may be far behind
+    /// for a few records after a start.
+    pub(crate) fn time_near(&self, seq: i64) -> Result<String, Error> {
+        let query = "SELECT coalesce(max(time), '') FROM records WHERE seq BETWEEN ?1 AND ?1 + 30";
+        self.explained(self.db.query_row(query, [seq], |row| row.get(0)))
+    }
+
     pub(crate) fn after(&self, seq: i64, limit: u32) -> Result<Vec<StoredRecord>, Error> {
         let query = "SELECT seq, time, kind, data FROM records WHERE seq > ? ORDER BY seq LIMIT ?";
-        let page = self.db.prepare_cached(query).and_then(|mut select| {
-            select.query_map((seq, limit), |row| self.record(row))?.collect()
-        });
-        self.explained(page)
+        self.select(query, (seq, limit))
+    }
+
+    /// The last `count` of a kind, oldest first.
+    pub(crate) fn newest(
+        &self,
+        kind: &str,
+        seqs: RangeInclusive<i64>,
+        count: u32,
+    ) -> Result<Vec<StoredRecord>, Error> {
+        let query = "SELECT seq, time, kind, data FROM records
+                     WHERE kind = ? AND seq BETWEEN ? AND ? ORDER BY seq DESC LIMIT ?";
+        let mut records = self.select(query, (kind, seqs.start(), seqs.end(), count))?;
+        records.reverse();
+        Ok(records)
+    }
+
+    /// Gives `take` each record, of one kind or of any, for as long as it returns true.
+    pub(super) fn scan(
+        &self,
+        kind: Option<&str>,
+        seqs: RangeInclusive<i64>,
+        mut take: impl FnMut(StoredRecord) -> bool,
+    ) -> Result<(), Error> {
+        let test = if kind.is_some() { "kind = ?" } else { "? IS NULL" };
+        let query = format!(
+            "SELECT seq, time, kind, data FROM records
+             WHERE {test} AND seq BETWEEN ? AND ? ORDER BY seq"
+        );
+        self.explained(self.db.prepare_cached(&query).and_then(|mut select| {
+            let mut rows = select.query((kind, seqs.start(), seqs.end()))?;
+            while let Some(row) = rows.next()?
+                && take(self.record(row)?)
+            {}
+            Ok(())
+        }))
+    }
+
+    fn select(&self, query: &str, with: impl rusqlite::Params) -> Result<Vec<StoredRecord>, Error> {
+        let select = self.db.prepare_cached(query);
+        self.explained(
+            select.and_then(|mut all| all.query_map(with, |row| self.record(row))?.collect()),
+        )
     }
 
     fn record(&self, row: &Row<'_>) -> rusqlite::Result<StoredRecord> {
@@ -86,12 +141,35 @@ impl LogReader {
         let json = format!(
             r#"{{"log_id":"{id}","seq":{seq},"time":"{time}","kind":"{kind}"{comma}{fields}"#
         );
-        Ok(StoredRecord { seq, kind, json })
+        Ok(StoredRecord { seq, time, kind, json })
     }
 
     fn explained<T>(&self, result: rusqlite::Result<T>) -> Result<T, Error> {
         result.map_err(|error| Problem::from(error).at(&self.path))
     }
+}
+
+/// Opens any SQLite file, and has `adopt` make something of it.
+pub(super) fn open_read_only<T>(
+    path: &Path,
+    adopt: impl Fn(Connection) -> Result<T, Problem>,
+) -> Result<T, Error> {
+    // SQLite's own message for a missing or forbidden file does not say which it is.
+    // Not opened to find out: closing it would drop the locks that this process holds on it.
+    let access = rustix::fs::access(path, rustix::fs::Access::READ_OK);
+    access.map_err(|errno| Problem::Io(errno.into()).at(path))?;
+    let connect = |options: &str| {
+        let name = percent_encode(path.as_os_str().as_bytes(), NON_ALPHANUMERIC);
+        let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;
+        adopt(Connection::open_with_flags(format!("file:{name}?{options}"), flags)?)
+    };
+    let opened = match connect("mode=ro") {
+        // On read-only media SQLite cannot make its shared-memory file. With no write-ahead
+        // log to read, it needs none.
+        Err(Problem::Sqlite(_)) if !has_write_ahead_log(path) => connect("immutable=1"),
+        opened => opened,
+    };
+    opened.map_err(|problem| problem.at(path))
 }
 
 fn has_write_ahead_log(path: &Path) -> bool {

@@ -10,6 +10,8 @@ CREATE TABLE records (
     data TEXT NOT NULL              -- the fields of that kind, as a JSON object
 );
 
+CREATE INDEX records_by_kind ON records (kind);
+
 CREATE TABLE cursors (
     name TEXT PRIMARY KEY,          -- 'mqtt'
     seq  INTEGER NOT NULL           -- the last record that it has acknowledged

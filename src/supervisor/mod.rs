@@ -3,6 +3,7 @@
 pub(crate) mod live;
 pub(crate) mod preflight;
 pub(crate) mod replay;
+pub(crate) mod viewer;
 
 /// A runtime that uses only the calling thread.
 fn runtime() -> std::io::Result<tokio::runtime::Runtime> {

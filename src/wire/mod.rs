@@ -5,6 +5,7 @@ pub(crate) mod aprs_is;
 pub mod ax25;
 pub(crate) mod chrony;
 pub(crate) mod endpoint;
+pub(crate) mod entry;
 pub(crate) mod geojson;
 pub(crate) mod gnss;
 pub(crate) mod json;

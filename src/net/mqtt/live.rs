@@ -1,6 +1,6 @@
-//! Topics that matter only while they are fresh: at QoS 0, and with no backlog.
+//! Topics that matter only while they are fresh, and so have no backlog.
 
-use rumqttc::{Event, Packet, QoS, SubscribeReasonCode};
+use rumqttc::{Event, Packet, Publish, QoS, SubscribeFilter, SubscribeReasonCode};
 use tokio::sync::broadcast::error::RecvError;
 
 use super::connect::connect;
@@ -16,7 +16,7 @@ impl From<Error> for Lost {
 }
 
 fn passing_id() -> String {
-    format!("aloft-rtcm-{:08x}", fastrand::u32(..))
+    format!("aloft-live-{:08x}", fastrand::u32(..))
 }
 
 /// Publishes each piece of `feed`, for good.
@@ -64,11 +64,23 @@ pub(in crate::net) async fn subscribe<T>(
     ready: impl Fn(),
     mut take: impl FnMut(&[u8]) -> T,
 ) -> Result<(), Lost> {
-    let (client, mut events) =
-        connect(&MqttSettings::for_url(url, ours), passing_id(), None).await?;
+    // A retained message may be a whole number of hours old, which RTCM cannot show.
+    let take = |message: Publish| (!message.retain).then(|| take(&message.payload));
+    follow(&MqttSettings::for_url(url, ours), &[&url.path], QoS::AtMostOnce, ready, take).await
+}
+
+pub(super) async fn follow<T>(
+    settings: &MqttSettings,
+    topics: &[&str],
+    qos: QoS,
+    ready: impl Fn(),
+    mut take: impl FnMut(Publish) -> T,
+) -> Result<(), Lost> {
+    let (client, mut events) = connect(settings, passing_id(), None).await?;
     let refused =
         || Lost("the broker refuses the topic; check its name, and the login's rights".into());
-    client.try_subscribe(url.path.as_str(), QoS::AtMostOnce).map_err(|_| refused())?;
+    let filters = topics.iter().map(|&topic| SubscribeFilter::new(topic.into(), qos));
+    client.try_subscribe_many(filters).map_err(|_| refused())?;
     loop {
         match events.poll().await.map_err(Error::from)? {
             Event::Incoming(Packet::SubAck(ack))
@@ -77,10 +89,7 @@ pub(in crate::net) async fn subscribe<T>(
                 return Err(refused());
             }
             Event::Incoming(Packet::SubAck(_)) => ready(),
-            // A retained message may be a whole number of hours old, which RTCM cannot show.
-            Event::Incoming(Packet::Publish(message)) if !message.retain => {
-                drop(take(&message.payload))
-            }
+            Event::Incoming(Packet::Publish(message)) => drop(take(message)),
             _ => {}
         }
     }

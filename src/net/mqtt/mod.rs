@@ -1,9 +1,11 @@
-//! Publishes the log, and keeps two retained topics current.
+//! Publishes the log, and keeps the retained topics current.
 
 mod connect;
+mod fleet;
 mod live;
 mod session;
 mod settings;
+mod topics;
 mod window;
 
 use std::time::Duration;
@@ -11,10 +13,12 @@ use std::time::Duration;
 use rumqttc::{ConnectionError, LastWill, QoS};
 use tokio::sync::watch;
 
+pub(crate) use self::fleet::Roster;
 pub(crate) use self::live::publish;
 pub(super) use self::live::subscribe;
 use self::session::Session;
 pub(crate) use self::settings::MqttSettings;
+use self::topics::Topics;
 use crate::station::{Input, Part};
 use crate::wire::ax25::Address;
 
@@ -89,15 +93,15 @@ impl<O: Outbox> Publisher<O> {
 
     /// Each connection starts afresh from the log, which is the only queue.
     async fn serve(&mut self, tell: &dyn Fn(Input)) -> Result<(), Error> {
-        let prefix = format!("aloft/{}", self.callsign);
+        let topics = Topics::new(&self.settings, self.callsign);
         let offline = format!(r#"{{"online":false,"callsign":"{}"}}"#, self.callsign);
-        let will = LastWill::new(format!("{prefix}/status"), offline, QoS::AtLeastOnce, true);
+        let will = LastWill::new(topics.own("status"), offline, QoS::AtLeastOnce, true);
         let id = self.settings.client_id.clone();
         let id = id.unwrap_or_else(|| format!("aloft-{}", self.callsign));
         let (client, events) = connect::connect(&self.settings, id, Some(will)).await?;
         tell(Input::Health(Part::Mqtt, Ok(())));
         self.outbox.rewind();
-        Session::new(client, prefix, &mut self.outbox, &mut self.retained).run(events).await
+        Session::new(client, topics, &mut self.outbox, &mut self.retained).run(events).await
     }
 }
 

@@ -1,11 +1,13 @@
 //! One connection to the broker.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
 use rumqttc::{AsyncClient, ConnectionError, Event, EventLoop, Outgoing, Packet, QoS};
 use tokio::sync::{mpsc, watch};
 use tokio::time::{Instant, sleep_until};
 
+use super::topics::Topics;
 use super::window::Window;
 use super::{Error, Outbox, Retained, WINDOW};
 
@@ -14,10 +16,11 @@ const ACK_PATIENCE: Duration = Duration::from_secs(20);
 
 pub(super) struct Session<'a, O> {
     client: AsyncClient,
-    prefix: String,
+    topics: Topics,
     outbox: &'a mut O,
     retained: &'a mut watch::Receiver<Retained>,
-    published: Retained,
+    /// What each retained topic was last given.
+    published: BTreeMap<String, String>,
     window: Window,
     last_progress: Instant,
 }
@@ -25,12 +28,12 @@ pub(super) struct Session<'a, O> {
 impl<'a, O: Outbox> Session<'a, O> {
     pub(super) fn new(
         client: AsyncClient,
-        prefix: String,
+        topics: Topics,
         outbox: &'a mut O,
         retained: &'a mut watch::Receiver<Retained>,
     ) -> Self {
         let (published, window) = Default::default();
-        Self { client, prefix, outbox, retained, published, window, last_progress: Instant::now() }
+        Self { client, topics, outbox, retained, published, window, last_progress: Instant::now() }
     }
 
     /// Ends well only when the station has stopped and everything is delivered.
@@ -89,17 +92,11 @@ impl<'a, O: Outbox> Session<'a, O> {
 
     /// These have room in the window that records may not take.
     fn publish_retained(&mut self) -> Result<(), Error> {
-        if self.window.len() + 2 > 2 * WINDOW {
-            return Ok(());
-        }
         let current = self.retained.borrow_and_update().clone();
-        let before = std::mem::replace(&mut self.published, current.clone());
-        for (topic, now, before) in [
-            ("status", current.status, before.status),
-            ("position", current.position, before.position),
-        ] {
-            if let Some(json) = now.filter(|now| Some(now) != before.as_ref()) {
-                self.publish(topic, json, None)?;
+        for (topic, json) in self.topics.retained(current) {
+            if self.window.len() < 2 * WINDOW && self.published.get(&topic) != Some(&json) {
+                self.publish(&topic, json.clone(), None)?;
+                self.published.insert(topic, json);
             }
         }
         Ok(())
@@ -107,7 +104,8 @@ impl<'a, O: Outbox> Session<'a, O> {
 
     fn publish_records(&mut self) -> Result<(), Error> {
         for letter in self.outbox.take(WINDOW.saturating_sub(self.window.len()))? {
-            self.publish(&format!("log/{}", letter.kind), letter.json, Some(letter.seq))?;
+            let topic = self.topics.own(&format!("log/{}", letter.kind));
+            self.publish(&topic, letter.json, Some(letter.seq))?;
         }
         Ok(())
     }
@@ -117,7 +115,6 @@ impl<'a, O: Outbox> Session<'a, O> {
             self.last_progress = Instant::now();
         }
         self.window.queued(seq);
-        let topic = format!("{}/{topic}", self.prefix);
         self.client.try_publish(topic, QoS::AtLeastOnce, seq.is_none(), json).map_err(|_| lost())
     }
 }

@@ -19,6 +19,10 @@ pub(crate) struct MqttSettings {
     /// Trusted in place of the system's certificate authorities.
     pub(crate) ca_file: Option<PathBuf>,
     pub(super) client_id: Option<String>,
+    #[serde(default)]
+    pub(super) owntracks: bool,
+    #[serde(default)]
+    pub(super) home_assistant: bool,
 }
 
 impl MqttSettings {
@@ -32,6 +36,8 @@ impl MqttSettings {
             password: login.and_then(Self::password).cloned(),
             ca_file: same.and_then(|ours| ours.ca_file.clone()),
             client_id: None,
+            owntracks: false,
+            home_assistant: false,
         }
     }
 

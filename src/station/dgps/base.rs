@@ -2,11 +2,14 @@
 
 use std::time::Duration;
 
+use serde::Serialize;
+
 use super::{Broadcaster, Composer, Fault, Reference, Survey, Verdict};
 use crate::geo::{Ecef, Moment, TimeOfWeek};
 use crate::station::receiver::Instruction;
 use crate::station::{Action, Effect, Event, Memory, Part, Recalled, Settings};
 use crate::wire::gnss::{Mode, Quality, Report};
+use crate::wire::rtcm2::Correction;
 
 /// A receiver's own corrections that are older than this have been stuck somewhere.
 const STALE_MS: i64 = 10_000;
@@ -19,6 +22,21 @@ const LONGEST_SAMPLE: Duration = Duration::from_secs(30);
 /// Progress is told and saved at each twentieth of a survey, and at least this often.
 const PROGRESS_S: f64 = 600.0;
 
+/// The last that were made.
+#[derive(Debug, Serialize)]
+pub(in crate::station) struct CorrectionsJson {
+    age_s: u64,
+    satellites: Vec<SatelliteJson>,
+}
+
+#[derive(Debug, Serialize)]
+struct SatelliteJson {
+    prn: u8,
+    range_m: f64,
+    rate_mps: f64,
+    iode: u8,
+}
+
 pub(in crate::station) struct Base {
     reference: Reference,
     mask_deg: u32,
@@ -30,6 +48,7 @@ pub(in crate::station) struct Base {
     is_configured: bool,
     composer: Composer,
     last_streamed: Option<TimeOfWeek>,
+    latest: Option<(Moment, Vec<Correction>)>,
     /// When silence becomes a fault.
     overdue: Option<Moment>,
     /// The fault that was last told. Its distance changes with every epoch.
@@ -54,6 +73,7 @@ impl Base {
             is_configured: configured.is_some(),
             composer: Composer::new(dgps),
             last_streamed: None,
+            latest: None,
             overdue: None,
             fault: None,
             broadcaster: Broadcaster::new(settings, recalled),
@@ -82,6 +102,20 @@ impl Base {
 
     pub(in crate::station) fn antenna(&self) -> Option<Ecef> {
         self.reference.antenna
+    }
+
+    pub(in crate::station) fn corrections(&self, now: Moment) -> Option<CorrectionsJson> {
+        let (made, corrections) = self.latest.as_ref()?;
+        let satellites = corrections.iter().map(|one| SatelliteJson {
+            prn: one.prn,
+            range_m: f64::from(one.range_mm) / 1e3,
+            rate_mps: f64::from(one.rate_mm_per_s) / 1e3,
+            iode: one.iode,
+        });
+        Some(CorrectionsJson {
+            age_s: now.since(*made).as_secs(),
+            satellites: satellites.collect(),
+        })
     }
 
     /// `gps_now` is known if the receiver gives fixes too.
@@ -115,6 +149,7 @@ impl Base {
             return Vec::new();
         }
         self.last_streamed = Some(verdict.time);
+        self.latest = Some((now, verdict.corrections.clone()));
         let messages = self.composer.compose(&verdict, self.reference.antenna, usize::MAX);
         let mut effects = vec![Action::Stream(messages).into()];
         let kind = |fault: Option<Fault>| fault.as_ref().map(std::mem::discriminant);

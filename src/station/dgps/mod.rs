@@ -16,7 +16,7 @@ mod survey;
 #[cfg(test)]
 mod tests;
 
-pub(super) use self::base::Base;
+pub(super) use self::base::{Base, CorrectionsJson};
 pub(super) use self::broadcaster::Broadcaster;
 pub(crate) use self::broadcaster::channel_share;
 pub(crate) use self::composer::Composer;

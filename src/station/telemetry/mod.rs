@@ -26,6 +26,8 @@ const RECOVERED: f64 = 1.05;
 pub(crate) struct Readings {
     sensor: String,
     values: BTreeMap<String, Option<f64>>,
+    /// Of those channels that have one.
+    units: BTreeMap<String, String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pressure_alt_m: Option<f64>,
 }
@@ -99,9 +101,11 @@ impl Sensors {
             value.map(|value| (value * 1e4).round() / 1e4).filter(|value| value.is_finite())
         };
         sensor.values = result.iter().flatten().map(rounded).collect();
+        let measured = sensor.channels.iter().filter(|channel| !channel.unit.is_empty());
         let readings = Readings {
             sensor: sensor.settings.name(),
             values: sensor.readings().collect(),
+            units: measured.map(|channel| (channel.name.clone(), channel.unit.clone())).collect(),
             pressure_alt_m: sensor.pressure_alt_m(),
         };
         let effects = [

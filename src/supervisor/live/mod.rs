@@ -16,6 +16,7 @@ mod radios;
 mod signals;
 mod tones;
 mod watchdog;
+mod web;
 mod worker;
 
 use std::io;
@@ -155,7 +156,8 @@ impl Live {
             live.handle(Input::Notice(Event::warning("lines_not_noted", message)));
         }
         gnss::start(config, instructions, inbox)?;
-        listeners::start(config, inbox)?;
+        let scopes = listeners::start(config, inbox)?;
+        web::start(config, &live.network, scopes, inbox)?;
         Ok(live)
     }
 
@@ -178,6 +180,8 @@ impl Live {
                 Action::Answer(asker, mut answer) => {
                     if let Answer::Status(status) = &mut answer {
                         status["mqtt_backlog"] = self.archive.unpublished().into();
+                        let fleet = self.network.roster().map(|roster| roster.fleet().list());
+                        status["fleet"] = serde_json::json!(fleet);
                     }
                     self.network.answer(asker, answer);
                 }

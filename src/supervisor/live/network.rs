@@ -1,7 +1,6 @@
 //! The thread on which the servers and clients run, all but the log's MQTT.
 
 use std::pin::Pin;
-use std::sync::Arc;
 use std::time::Instant;
 use std::{io, panic};
 
@@ -14,6 +13,7 @@ use crate::config::Config;
 use crate::geo::Position;
 use crate::net::control::{self, Answers};
 use crate::net::kiss::{KissFeed, KissServer};
+use crate::net::mqtt::Roster;
 use crate::net::ntrip::{self, Caster};
 use crate::net::server::{self, Feed};
 use crate::net::{Teller, aprs_is, mqtt, rover};
@@ -31,6 +31,7 @@ struct Feeds {
     antenna: watch::Sender<Option<Position>>,
     uplink: Feed,
     answers: Answers,
+    roster: Option<Roster>,
 }
 
 type Task = Pin<Box<dyn Future<Output = ()>>>;
@@ -52,9 +53,9 @@ impl Network {
             antenna,
             uplink,
             answers,
+            roster: config.fleet.as_ref().map(|_| Roster::new(config.callsign)),
         };
-        let (config, ends, sender) = (config.clone(), feeds.clone(), inbox.clone());
-        let teller = Teller(Arc::new(move |input| sender.tell(input)));
+        let (config, ends, teller) = (config.clone(), feeds.clone(), inbox.shared());
         // Clients must not use up the files that the log and PTT need. It is only a precaution.
         let files = getrlimit(Resource::Nofile);
         let _ = setrlimit(Resource::Nofile, Rlimit { current: files.maximum, ..files });
@@ -73,6 +74,14 @@ impl Network {
             });
         };
         Ok(Self { feeds, stop, worker: Worker::spawn("network", inbox, stopped, run, drop)? })
+    }
+
+    pub(super) fn answers(&self) -> Answers {
+        self.feeds.answers.clone()
+    }
+
+    pub(super) fn roster(&self) -> Option<&Roster> {
+        self.feeds.roster.as_ref()
     }
 
     pub(super) fn deliver(&self, radio: RadioId, frame: &[u8]) {
@@ -113,6 +122,9 @@ fn tasks(config: &Config, feeds: &Feeds, teller: &Teller) -> Vec<Task> {
             feeds.uplink.clone(),
             teller.clone(),
         )));
+    }
+    if let Some((roster, settings)) = feeds.roster.clone().zip(config.mqtt.clone()) {
+        tasks.push(Box::pin(roster.keep(settings, teller.health(Part::Fleet))));
     }
     if let Some(settings) = config.kiss.clone() {
         tasks.push(Box::pin(

@@ -47,7 +47,7 @@ impl Outbox for LogOutbox {
         self.taken = records.last().map_or(self.taken, |record| record.seq);
         Ok(records
             .into_iter()
-            .map(|StoredRecord { seq, kind, json }| Letter { seq, kind, json })
+            .map(|StoredRecord { seq, kind, json, .. }| Letter { seq, kind, json })
             .collect())
     }
 

@@ -2,11 +2,13 @@
 
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
 use tokio::sync::mpsc::{self, error::TrySendError};
 
+use crate::net::Teller;
 use crate::station::{Event, Input};
 
 const RESTART_PAUSE: Duration = Duration::from_secs(1);
@@ -27,6 +29,11 @@ impl Inbox {
 
     pub(super) fn teller(&self) -> impl Fn(Input) {
         |input| self.tell(input)
+    }
+
+    pub(super) fn shared(&self) -> Teller {
+        let inbox = self.clone();
+        Teller(Arc::new(move |input| inbox.tell(input)))
     }
 }
 

@@ -19,7 +19,7 @@ use crate::net::{aprs_is, rover, server};
 use crate::station::dgps::{self, DgpsSettings, RoverSettings};
 use crate::station::receiver::AirborneState;
 use crate::station::{self, Input, RadioId, Role, RoverSource};
-use crate::store::{Lock, Log};
+use crate::store::{Lock, Log, TileFile};
 use crate::wire::endpoint::Listen;
 use crate::wire::gnss::{Epoch, Mode, Report};
 
@@ -107,6 +107,10 @@ pub(crate) fn run(config: &Config, mut show: impl FnMut(Finding)) {
     if let Some(settings) = &config.chrony {
         let listening = format!("{} is listening", settings.socket.display());
         note("chrony", verdict(Timekeeper::new(settings.clone()).probe().map(|()| listening)));
+    }
+    if let Some(path) = config.web.as_ref().and_then(|web| web.tile_file()) {
+        let zooms = |TileFile { zooms: [least, most], .. }| format!("zoom {least} to {most}");
+        note("web.tiles", verdict(TileFile::open(path).map(zooms)));
     }
     let path = config.log.path.display();
     note("log", verdict(Log::probe(&config.log).map(|()| format!("{path} can be written"))));

@@ -85,6 +85,12 @@ impl Replay {
         Ok(happened)
     }
 
+    /// Brings the log up to date for a viewer, and says how the station is.
+    pub(crate) fn show(&mut self) -> Result<Option<serde_json::Value>, Error> {
+        self.outputs.flush()?;
+        Ok(self.run.as_ref().map(|run| serde_json::json!(run.station.full_status(run.now))))
+    }
+
     /// Lets the audio and the transmissions in hand end, and closes the files.
     pub(crate) fn finish(mut self, tally: Tally) -> Result<Vec<Happening>, Error> {
         let mut run = self.catch_up()?;

@@ -45,13 +45,18 @@ impl Outputs {
     pub(super) fn record(&mut self, record: Record) -> Result<(), Error> {
         self.batch.push(record);
         if self.batch.len() == BATCH_LEN {
-            self.log.append(&std::mem::take(&mut self.batch), None)?;
+            self.flush()?;
         }
         Ok(())
     }
 
+    pub(super) fn flush(&mut self) -> Result<(), Error> {
+        self.log.append(&std::mem::take(&mut self.batch), None)?;
+        Ok(())
+    }
+
     pub(super) fn finish(mut self) -> Result<(), Error> {
-        self.log.append(&self.batch, None)?;
+        self.flush()?;
         Ok(self.audio.into_iter().try_for_each(WavOutput::finish)?)
     }
 }

@@ -1,0 +1,71 @@
+//! `aloft view`, and how any command shows a log in the browser.
+
+use std::net::Ipv4Addr;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use anyhow::{Result, bail};
+
+use super::terminal;
+use crate::store::{LogReader, TileFile};
+use crate::supervisor::viewer;
+use crate::web::{Site, Source, Tiles, WebSettings};
+use crate::wire::endpoint::Listen;
+
+#[derive(clap::Args)]
+pub(super) struct Page {
+    /// Where to serve the page [default: 127.0.0.1:8080, or any free port]
+    #[arg(long, value_name = "ADDRESS:PORT")]
+    pub(super) listen: Option<Listen>,
+    /// A map: an MBTiles file, or a server as https://HOST/{z}/{x}/{y}.png
+    #[arg(long, value_name = "FILE|URL")]
+    #[allow(rustdoc::bare_urls, reason = "this is the command's help")]
+    tiles: Option<Tiles>,
+    /// The credit that the tiles' makers ask for
+    #[arg(long, value_name = "TEXT")]
+    attribution: Option<String>,
+}
+
+impl Page {
+    /// Starts the server, and returns it with an invitation. The flags override `settings`.
+    pub(super) fn show(
+        self,
+        mut settings: WebSettings,
+        log: &Path,
+        source: Source,
+    ) -> Result<(Arc<Site>, String)> {
+        settings.tiles = self.tiles.or(settings.tiles);
+        settings.attribution = self.attribution.or(settings.attribution);
+        if let Some((key, problem)) = settings.flaw() {
+            bail!("{}: {problem}", key.replace("web.", "--"));
+        }
+        settings.tile_file().map(TileFile::open).transpose()?;
+        let places =
+            self.listen.map_or(vec![settings.listen, Listen::loopback(0)], |asked| vec![asked]);
+        let site = Site::new(settings, log, source);
+        let mut address = viewer::start(site.clone(), &places)?;
+        if address.ip().is_unspecified() {
+            address.set_ip(Ipv4Addr::LOCALHOST.into());
+        }
+        let invitation = format!("Open http://{address}/");
+        terminal::say(&invitation);
+        Ok((site, invitation))
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct View {
+    /// The log; a station may be running on it
+    log: PathBuf,
+    #[command(flatten)]
+    page: Page,
+}
+
+impl View {
+    pub(super) fn run(self) -> Result<()> {
+        LogReader::open(&self.log)?;
+        self.page.show(WebSettings::default(), &self.log, Source::Log)?;
+        terminal::say("Ctrl-C ends it.");
+        terminal::wait_for_ctrl_c()
+    }
+}

@@ -1,0 +1,84 @@
+//! The log in other programs' formats, streamed. Text from the air stays text in each.
+
+mod csv;
+mod geojson;
+mod gpx;
+mod kml;
+mod map;
+mod xml;
+
+use std::io::Write;
+
+use anyhow::Result;
+
+use crate::store::{LogReader, Search, StoredRecord};
+
+const PAGE_LEN: usize = 500;
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub(crate) enum Format {
+    /// A JSON object a line, as MQTT carries them
+    Jsonl,
+    /// A row a record, with a column for each sensor
+    Csv,
+    /// Tracks and waypoints
+    Gpx,
+    /// The flight in 3D, for Google Earth
+    Kml,
+    /// Tracks, and each position with its fields
+    Geojson,
+}
+
+/// What is wanted of a log, up to the record that was newest at the start.
+pub(crate) struct Selection {
+    reader: LogReader,
+    search: Search,
+    callsign: String,
+    span: (i64, i64),
+    /// It is told what share of a pass over the log is done.
+    progress: Box<dyn Fn(f64)>,
+}
+
+impl Selection {
+    pub(crate) fn new(
+        reader: LogReader,
+        search: Search,
+        progress: impl Fn(f64) + 'static,
+    ) -> Result<Self> {
+        let (callsign, span) = (reader.callsign()?, reader.span()?);
+        Ok(Self { reader, search, callsign, span, progress: Box::new(progress) })
+    }
+
+    /// Returns how many records, or positions, it has written.
+    pub(crate) fn write(&self, format: Format, out: &mut dyn Write) -> Result<u64> {
+        match format {
+            Format::Jsonl => self.each(&self.search, |it| Ok(writeln!(out, "{}", it.json)?)),
+            Format::Csv => csv::write(self, out),
+            Format::Gpx => map::write(self, &mut gpx::Gpx(out)),
+            Format::Kml => map::write(self, &mut kml::Kml(out)),
+            Format::Geojson => map::write(self, &mut geojson::GeoJson::new(out)),
+        }
+    }
+
+    /// The same times and stations, and one kind.
+    fn of_kind(&self, kind: &str) -> Search {
+        Search { kinds: vec![kind.into()], ..self.search.clone() }
+    }
+
+    fn each(
+        &self,
+        search: &Search,
+        mut take: impl FnMut(StoredRecord) -> Result<()>,
+    ) -> Result<u64> {
+        let ((first, last), mut count) = (self.span, 0);
+        let mut done = first;
+        while done < last {
+            let page = self.reader.search(search, &self.callsign, done + 1..=last, PAGE_LEN)?;
+            count += page.records.len() as u64;
+            page.records.into_iter().try_for_each(&mut take)?;
+            done = page.reached;
+            (self.progress)((done - first) as f64 / (last - first) as f64);
+        }
+        Ok(count)
+    }
+}

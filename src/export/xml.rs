@@ -1,0 +1,27 @@
+//! What GPX and KML share.
+
+use std::fmt::{self, Display, Write};
+
+pub(super) const PROLOGUE: &str = r#"<?xml version="1.0" encoding="UTF-8"?>"#;
+
+/// Escaped. XML cannot hold a control code in any form.
+pub(super) struct Text<'a>(pub(super) &'a str);
+
+impl Display for Text<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.chars().try_for_each(|letter| match letter {
+            '&' => f.write_str("&amp;"),
+            '<' => f.write_str("&lt;"),
+            '>' => f.write_str("&gt;"),
+            '"' => f.write_str("&quot;"),
+            '\u{fffe}' | '\u{ffff}' => f.write_char(' '),
+            _ => f.write_char(if letter.is_control() { ' ' } else { letter }),
+        })
+    }
+}
+
+/// XML Schema has no leap second.
+pub(super) fn time(time: &str) -> String {
+    time.split_once(":60.")
+        .map_or_else(|| Text(time).to_string(), |(minute, _)| format!("{}:59.999Z", Text(minute)))
+}

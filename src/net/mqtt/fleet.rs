@@ -1,0 +1,33 @@
+//! Follows the other stations on our broker.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use rumqttc::{Publish, QoS};
+
+use super::MqttSettings;
+use super::live::follow;
+use crate::net::client;
+use crate::station::fleet::Fleet;
+use crate::wire::ax25::Address;
+
+/// The fleet is kept beside the station, so that no flood of records can queue ahead of a beacon.
+#[derive(Clone)]
+pub(crate) struct Roster(Arc<Mutex<Fleet>>);
+
+impl Roster {
+    pub(crate) fn new(ours: Address) -> Self {
+        Self(Arc::new(Mutex::new(Fleet::new(ours))))
+    }
+
+    pub(crate) fn fleet(&self) -> MutexGuard<'_, Fleet> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) async fn keep(self, settings: MqttSettings, health: impl Fn(Result<(), String>)) {
+        let take = |message: Publish| self.fleet().take(&message.topic, &message.payload);
+        let session = async || {
+            follow(&settings, &Fleet::TOPICS, QoS::AtLeastOnce, || health(Ok(())), take).await
+        };
+        client::persist(&settings.url.0, |fault| health(Err(fault)), session).await;
+    }
+}

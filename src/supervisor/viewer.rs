@@ -1,0 +1,25 @@
+//! The page with no live station behind it: for a log, or for the demo.
+
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::{io, thread};
+
+use tokio::task::LocalSet;
+
+use crate::net::server;
+use crate::web::{self, Site};
+use crate::wire::endpoint::Listen;
+
+/// Serves, on a thread of its own, at the first of `places` that is free, and says which that is.
+pub(crate) fn start(site: Arc<Site>, places: &[Listen]) -> io::Result<SocketAddr> {
+    let runtime = super::runtime()?;
+    let mut bound = Err(String::new());
+    for &place in places {
+        bound = bound.or_else(|_| runtime.block_on(async { server::bind(place) }));
+    }
+    let listener = bound.map_err(io::Error::other)?;
+    let address = listener.local_addr()?;
+    let serve = move || LocalSet::new().block_on(&runtime, web::serve(listener, site));
+    thread::Builder::new().name("web".into()).spawn(serve)?;
+    Ok(address)
+}

@@ -1,0 +1,194 @@
+//! The routes that answer once, in JSON.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::Json;
+use axum::body::{Body, Bytes};
+use axum::extract::rejection::{JsonRejection, PathRejection, QueryRejection};
+use axum::extract::{Path, Query, State};
+use axum::http::{StatusCode, header};
+use axum::response::{IntoResponse, Response};
+use futures_util::stream;
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::refusal::Refusal;
+use super::{Site, Source, tiles};
+use crate::station::{Answer, Command};
+use crate::store::{self, LogReader, Search, StoredRecord, TimeBound};
+use crate::wire::aprs::{Addressee, MessageText};
+use crate::wire::ax25::Address;
+
+const USUAL_LIMIT: usize = 100;
+const MAX_LIMIT: usize = 1000;
+const MAX_PHASES: u32 = 20;
+const CHUNK_LEN: usize = 16 * 1024;
+
+type Shared = State<Arc<Site>>;
+type Reply<T = Json<Value>> = Result<T, Refusal>;
+
+/// What does not change while it runs.
+pub(super) async fn site(State(site): Shared) -> Json<Value> {
+    let source = match site.source {
+        Source::Live(_) => "live",
+        Source::Demo(_) => "demo",
+        Source::Log => "log",
+    };
+    Json(json!({
+        "version": env!("CARGO_PKG_VERSION"),
+        "source": source,
+        "can_send": site.live().is_some() && site.settings.token.is_some(),
+        "audio": site.live().iter().flat_map(|live| live.scopes.keys()).collect::<Vec<_>>(),
+        "tiles": tiles::describe(&site).await,
+    }))
+}
+
+pub(super) async fn status(State(site): Shared) -> Reply<Response> {
+    Ok(Json(&*site.status().await?).into_response())
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Paging {
+    #[serde(default)]
+    after: u64,
+    limit: Option<usize>,
+    kind: Option<String>,
+    station: Option<String>,
+    from: Option<TimeBound>,
+    to: Option<TimeBound>,
+}
+
+pub(super) async fn records(
+    State(site): Shared,
+    query: Result<Query<Paging>, QueryRejection>,
+) -> Reply<Response> {
+    let Query(Paging { after, limit, kind, station, from, to }) = query?;
+    let list = |text: Option<String>| {
+        text.iter().flat_map(|text| text.split(',')).map(String::from).collect()
+    };
+    let search = Search { kinds: list(kind), stations: list(station), from, to };
+    let (after, limit) = (as_seq(after), limit.unwrap_or(USUAL_LIMIT).clamp(1, MAX_LIMIT));
+    large(&site, move |log| {
+        let ours = if search.stations.is_empty() { String::new() } else { log.callsign()? };
+        let last = log.span()?.1;
+        let page = log.search(&search, &ours, after + 1..=last, limit)?;
+        Ok((json!({ "next": page.reached.max(after), "more": page.reached < last }), page.records))
+    })
+    .await
+}
+
+/// Leaves room for the one after it.
+pub(super) fn as_seq(number: u64) -> i64 {
+    number.min(i64::MAX as u64 - 1) as i64
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Window {
+    hours: Option<u32>,
+}
+
+impl Window {
+    /// The `seq` before it.
+    fn start(&self, log: &LogReader) -> Result<i64, store::Error> {
+        match self.hours {
+            Some(hours) => log.seq_before_last(Duration::from_hours(hours.into())),
+            None => Ok(log.span()?.0),
+        }
+    }
+}
+
+pub(super) async fn overview(
+    State(site): Shared,
+    query: Result<Query<Window>, QueryRejection>,
+) -> Reply<Response> {
+    let Query(window) = query?;
+    large(&site, move |log| {
+        let (after, last) = (window.start(log)?, log.span()?.1);
+        Ok((json!({ "after": after, "next": last }), log.overview(after, last)?))
+    })
+    .await
+}
+
+pub(super) async fn landmarks(
+    State(site): Shared,
+    query: Result<Query<Window>, QueryRejection>,
+) -> Reply {
+    let Query(window) = query?;
+    let landmarks = site.log.read(move |log| log.landmarks(window.start(log)?, MAX_PHASES)).await?;
+    Ok(Json(json!({ "landmarks": landmarks })))
+}
+
+/// An object with `log_id` and `records` added. It keeps its turn until the client has taken it.
+async fn large(
+    site: &Site,
+    read: impl FnOnce(&LogReader) -> Result<(Value, Vec<StoredRecord>), store::Error> + Send + 'static,
+) -> Reply<Response> {
+    let turn = site.large_answers.clone().acquire_owned().await;
+    let json = site.log.read(|log| {
+        let (mut head, records) = read(log)?;
+        head["log_id"] = log.log_id.as_str().into();
+        let records: Vec<_> = records.into_iter().map(|record| record.json).collect();
+        Ok(format!(r#"{{"records":[{}],{}"#, records.join(",\n"), &head.to_string()[1..]))
+    });
+    let json = Bytes::from(json.await?);
+    let headers = [
+        (header::CONTENT_TYPE, "application/json".into()),
+        (header::CONTENT_LENGTH, json.len().to_string()),
+    ];
+    let chunks = (0..json.len()).step_by(CHUNK_LEN).map(move |from| {
+        let _held = &turn;
+        // A copy, since a slice that waits to be written would keep the whole alive.
+        Ok::<_, std::convert::Infallible>(Bytes::copy_from_slice(
+            &json[from..json.len().min(from + CHUNK_LEN)],
+        ))
+    });
+    Ok((headers, Body::from_stream(stream::iter(chunks))).into_response())
+}
+
+pub(super) async fn fleet(State(site): Shared) -> Json<Value> {
+    let roster = site.live().and_then(|live| live.roster.as_ref());
+    Json(json!({ "stations": roster.map(|roster| roster.fleet().list()).unwrap_or_default() }))
+}
+
+pub(super) async fn trail(
+    State(site): Shared,
+    path: Result<Path<Address>, PathRejection>,
+) -> Reply {
+    let Path(callsign) = path?;
+    let trail = site.live().and_then(|live| live.roster.as_ref()?.fleet().trail(callsign));
+    let trail =
+        trail.ok_or_else(|| Refusal::not_found("it is not in the fleet; see /api/fleet"))?;
+    Ok(Json(json!({ "trail": trail })))
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Draft {
+    to: Addressee,
+    text: MessageText,
+    #[serde(default)]
+    hold: bool,
+}
+
+/// Answers once the station has it. Its fate comes as `message` records.
+pub(super) async fn send(
+    State(site): Shared,
+    body: Result<Json<Draft>, JsonRejection>,
+) -> Reply<Response> {
+    let Json(Draft { to, text, hold }) = body?;
+    Ok((StatusCode::ACCEPTED, result(site.ask(Command::Send { to, text, hold }).await?))
+        .into_response())
+}
+
+pub(super) async fn beacon(State(site): Shared) -> Reply {
+    Ok(result(site.ask(Command::Beacon).await?))
+}
+
+fn result(answer: Answer) -> Json<Value> {
+    let text =
+        if let Answer::Progress(text) | Answer::Done(text) = answer { text } else { String::new() };
+    Json(json!({ "result": text }))
+}

@@ -1,0 +1,100 @@
+//! The routes that go on answering: server-sent events.
+
+use std::convert::Infallible;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::body::Body;
+use axum::extract::rejection::QueryRejection;
+use axum::extract::{Path, Query, State};
+use axum::http::{HeaderMap, header};
+use axum::response::{IntoResponse, Response};
+use futures_util::{Stream, StreamExt, stream};
+use serde::Deserialize;
+use tokio::time::{sleep, timeout};
+
+use super::Site;
+use super::api::as_seq;
+use super::refusal::Refusal;
+
+const PAGE_LEN: u32 = 200;
+const POLL: Duration = Duration::from_millis(250);
+/// Only a write shows that a client has gone.
+const QUIET: Duration = Duration::from_secs(2);
+const NOTHING: &str = ":\n\n";
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Resume {
+    after: Option<u64>,
+}
+
+/// Each record after the one named, and the status every beat.
+pub(super) async fn records(
+    State(site): State<Arc<Site>>,
+    headers: HeaderMap,
+    query: Result<Query<Resume>, QueryRejection>,
+) -> Result<Response, Refusal> {
+    // A browser that reconnects asks for the same address, and adds where it had got to.
+    let resumed = headers.get("last-event-id").and_then(|id| id.to_str().ok()?.parse().ok());
+    let after = resumed.or(query?.after).map(as_seq);
+    Ok(respond(stream::select(statuses(site.clone()), follow(site, after))))
+}
+
+/// With no `after`, from whatever is newest when the log can first be read.
+fn follow(site: Arc<Site>, after: Option<i64>) -> impl Stream<Item = String> {
+    stream::unfold((site.followers.clone(), site, after), async |(follower, site, mut after)| {
+        loop {
+            let page = site.log.read(move |log| {
+                let after = after.map_or_else(|| log.span().map(|(_, last)| last), Ok)?;
+                Ok((after, log.after(after, PAGE_LEN)?))
+            });
+            // The status tells of a log that cannot be read.
+            if let Ok((from, page)) = page.await {
+                after = Some(page.last().map_or(from, |record| record.seq));
+                let events: String = page
+                    .iter()
+                    .map(|record| format!("id: {}\ndata: {}\n\n", record.seq, record.json))
+                    .collect();
+                if !events.is_empty() {
+                    return Some((events, (follower, site, after)));
+                }
+            }
+            sleep(POLL).await;
+        }
+    })
+}
+
+fn statuses(site: Arc<Site>) -> impl Stream<Item = String> {
+    stream::unfold((site, Duration::ZERO), async |(site, wait)| {
+        sleep(wait).await;
+        let event = site.status().await.ok().and_then(|status| {
+            // The records tell who has been heard.
+            let brief = status.as_object()?.iter().filter(|(key, _)| *key != "heard");
+            serde_json::to_string(&brief.collect::<std::collections::BTreeMap<_, _>>()).ok()
+        });
+        let event = event.map_or(NOTHING.into(), |json| format!("event: status\ndata: {json}\n\n"));
+        let beat = site.beat();
+        Some((event, (site, beat)))
+    })
+}
+
+pub(super) async fn audio(
+    State(site): State<Arc<Site>>,
+    Path(radio): Path<String>,
+) -> Result<Response, Refusal> {
+    let scope = site.live().and_then(|live| live.scopes.get(&radio));
+    let lines = scope
+        .ok_or_else(|| Refusal::not_found("no such radio has an input; see /api/site"))?
+        .watch();
+    Ok(respond(stream::unfold(lines, async |mut lines| {
+        let line = timeout(QUIET, lines.recv()).await.ok().and_then(Result::ok);
+        let json = line.and_then(|line| serde_json::to_string(&*line).ok());
+        Some((json.map_or(NOTHING.into(), |json| format!("data: {json}\n\n")), lines))
+    })))
+}
+
+fn respond(events: impl Stream<Item = String> + Send + 'static) -> Response {
+    let body = Body::from_stream(events.map(Ok::<_, Infallible>));
+    ([(header::CONTENT_TYPE, "text/event-stream")], body).into_response()
+}

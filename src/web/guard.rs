@@ -1,0 +1,140 @@
+//! Who may ask, and what a browser may do with the answer.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::extract::{Request, State};
+use axum::http::StatusCode;
+use axum::http::header::{self, HeaderMap, HeaderValue};
+use axum::middleware::Next;
+use axum::response::{IntoResponse, Response};
+use subtle::ConstantTimeEq;
+use tokio::time::timeout;
+
+use super::Site;
+use super::refusal::Refusal;
+use super::settings::{HostName, Tiles};
+
+const MAX_TARGET_LEN: usize = 1024;
+/// Longer than a beacon can wait in its gate, and then be on the air.
+const PATIENCE: Duration = Duration::from_secs(45);
+
+pub(super) async fn every_request(
+    State(site): State<Arc<Site>>,
+    request: Request,
+    next: Next,
+) -> Response {
+    let answer = async {
+        admit(&site, &request)?;
+        let late = |_| Refusal::new(StatusCode::REQUEST_TIMEOUT, "it took too long; try again");
+        timeout(PATIENCE, next.run(request)).await.map_err(late)
+    };
+    let mut response = answer.await.into_response();
+    let tiles = match &site.settings.tiles {
+        Some(Tiles::Server { origin, .. }) => origin,
+        _ => "",
+    };
+    let policy = format!(
+        "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'; \
+         img-src 'self' data: {tiles}"
+    );
+    let headers = response.headers_mut();
+    headers.extend(
+        policy
+            .trim()
+            .parse()
+            .ok()
+            .map(|policy: HeaderValue| (header::CONTENT_SECURITY_POLICY, policy)),
+    );
+    headers.insert(header::X_CONTENT_TYPE_OPTIONS, HeaderValue::from_static("nosniff"));
+    headers.entry(header::CACHE_CONTROL).or_insert(HeaderValue::from_static("no-cache"));
+    response
+}
+
+/// Another site can point a name of its own at this address, and so read it as its own origin.
+fn admit(site: &Site, request: &Request) -> Result<(), Refusal> {
+    let target = request.uri();
+    if target.path_and_query().is_some_and(|target| target.as_str().len() > MAX_TARGET_LEN) {
+        return Err(Refusal::new(StatusCode::URI_TOO_LONG, "keep the address under 1,024 bytes"));
+    }
+    let machine = rustix::system::uname().nodename().to_string_lossy().to_lowercase();
+    let is_ours = |host: &str| {
+        host.parse()
+            .is_ok_and(|name| is_own_name(&name, &machine) || site.settings.hosts.0.contains(&name))
+    };
+    let host = text(request.headers(), "host");
+    if host.is_some_and(is_ours) && target.authority().is_none_or(|host| is_ours(host.as_str())) {
+        return Ok(());
+    }
+    let reason = "this is not the station's name; use its IP address, or add the name to web.hosts";
+    Err(Refusal::new(StatusCode::FORBIDDEN, reason))
+}
+
+fn is_own_name(HostName(name): &HostName, machine: &str) -> bool {
+    let short = machine.split('.').next().unwrap_or_default();
+    name.parse::<IpAddr>().is_ok()
+        || ["localhost", machine, short, &format!("{short}.local")].contains(&name.as_str())
+}
+
+/// For whatever transmits.
+pub(super) async fn operator_only(
+    State(site): State<Arc<Site>>,
+    request: Request,
+    next: Next,
+) -> Result<Response, Refusal> {
+    let headers = request.headers();
+    if !is_same_origin(headers) {
+        return Err(Refusal::new(StatusCode::FORBIDDEN, "only the station's own page may send"));
+    }
+    let Some(token) = &site.settings.token else {
+        return Err(Refusal::new(
+            StatusCode::FORBIDDEN,
+            "sending is off; set web.token to allow it",
+        ));
+    };
+    let given = text(headers, "authorization").and_then(|value| value.split_once(' '));
+    let given = given.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
+    if given
+        .is_some_and(|(_, given)| given.trim().as_bytes().ct_eq(token.reveal().as_bytes()).into())
+    {
+        return Ok(next.run(request).await);
+    }
+    let refusal =
+        Refusal::new(StatusCode::UNAUTHORIZED, "the token is wrong or missing; give web.token");
+    Ok(([(header::WWW_AUTHENTICATE, "Bearer")], refusal).into_response())
+}
+
+/// A program sends neither header; a browser sends one or both.
+fn is_same_origin(headers: &HeaderMap) -> bool {
+    let origin = text(headers, "origin").and_then(|origin| origin.split_once("://"));
+    let is_ours = origin
+        .zip(text(headers, "host"))
+        .is_some_and(|((_, origin), host)| origin.eq_ignore_ascii_case(host));
+    (is_ours || !headers.contains_key(header::ORIGIN))
+        && text(headers, "sec-fetch-site").is_none_or(|site| site == "same-origin")
+}
+
+/// A header that comes twice is not believed.
+fn text<'h>(headers: &'h HeaderMap, name: &str) -> Option<&'h str> {
+    let mut values = headers.get_all(name).iter();
+    values.next().filter(|_| values.next().is_none())?.to_str().ok()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_whole_name_is_ours() {
+        let is_ours = |host: &str| host.parse().is_ok_and(|name| is_own_name(&name, "pi.lan"));
+        for host in ["10.0.0.7:8080", "[::1]:80", "LocalHost", "pi", "pi.lan", "PI.local.:8080"] {
+            assert!(is_ours(host), "{host}");
+        }
+        for host in
+            ["", "pi.example", "localhost.example", "127.0.0.1.example", "a@pi", "api.local"]
+        {
+            assert!(!is_ours(host), "{host}");
+        }
+    }
+}

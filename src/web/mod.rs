@@ -1,0 +1,82 @@
+//! The page, and the API behind it. It reads the log and asks the station, and can delay neither.
+
+mod api;
+mod assets;
+mod events;
+mod guard;
+mod metrics;
+mod refusal;
+mod settings;
+mod shelf;
+mod site;
+mod tiles;
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::routing::{get, post};
+use axum::{Router, middleware};
+use hyper::server::conn::http1;
+use hyper_util::rt::{TokioIo, TokioTimer};
+use hyper_util::service::TowerToHyperService;
+use rustix::net::sockopt;
+use tokio::net::{TcpListener, TcpStream};
+
+pub(crate) use self::settings::{Tiles, WebSettings};
+pub(crate) use self::site::{Live, Site, Source};
+use crate::net::server;
+
+/// A page holds one or two, and up to six while it loads.
+const MAX_CONNECTIONS: usize = 400;
+const MAX_HEAD_LEN: usize = 16 * 1024;
+const MAX_BODY_LEN: usize = 1024;
+/// For a request's head to come, and for a client to take what it is sent.
+const HEAD_PATIENCE: Duration = Duration::from_secs(10);
+const WRITE_PATIENCE: Duration = Duration::from_secs(20);
+/// The usual send buffer would make a long track crawl over a slow link.
+const SEND_BUFFER_LEN: usize = 64 * 1024;
+/// Above the audio's threads, in niceness.
+const MODESTY: i32 = 10;
+
+/// Serves for good. It should have a thread to itself, since it lowers that thread's priority.
+pub(crate) async fn serve(listener: TcpListener, site: Arc<Site>) {
+    // Only a precaution.
+    let _ = rustix::process::nice(MODESTY);
+    let router = router(site);
+    let session = |client: TcpStream, _| {
+        let _ = sockopt::set_tcp_user_timeout(&client, WRITE_PATIENCE.as_millis() as u32);
+        let _ = sockopt::set_socket_send_buffer_size(&client, SEND_BUFFER_LEN);
+        let connection = http1::Builder::new()
+            .timer(TokioTimer::new())
+            .header_read_timeout(HEAD_PATIENCE)
+            .max_buf_size(MAX_HEAD_LEN)
+            .serve_connection(TokioIo::new(client), TowerToHyperService::new(router.clone()));
+        // A client that leaves, or talks nonsense, is no news.
+        async { drop(connection.await) }
+    };
+    server::accept(listener, MAX_CONNECTIONS, session).await;
+}
+
+fn router(site: Arc<Site>) -> Router {
+    let transmitting = Router::new()
+        .route("/api/messages", post(api::send))
+        .route("/api/beacon", post(api::beacon))
+        .route_layer(middleware::from_fn_with_state(site.clone(), guard::operator_only));
+    Router::new()
+        .route("/api/site", get(api::site))
+        .route("/api/status", get(api::status))
+        .route("/api/records", get(api::records))
+        .route("/api/overview", get(api::overview))
+        .route("/api/landmarks", get(api::landmarks))
+        .route("/api/fleet", get(api::fleet))
+        .route("/api/fleet/{callsign}", get(api::trail))
+        .route("/api/events", get(events::records))
+        .route("/api/audio/{radio}", get(events::audio))
+        .route("/metrics", get(metrics::metrics))
+        .route("/tiles/{zoom}/{x}/{y}", get(tiles::tile))
+        .merge(transmitting)
+        .fallback(assets::asset)
+        .layer(axum::extract::DefaultBodyLimit::max(MAX_BODY_LEN))
+        .layer(middleware::from_fn_with_state(site.clone(), guard::every_request))
+        .with_state(site)
+}

@@ -1,0 +1,104 @@
+// What the station sends, as docs/api.md describes it, and what the page makes of that.
+
+export interface Site {
+  source: "live" | "demo" | "log";
+  can_send: boolean;
+  audio: string[];
+  tiles: { url: string; zooms: [number, number]; attribution: string | null } | null;
+}
+
+export interface Place {
+  time: string;
+  lat?: number | null;
+  lon?: number | null;
+  alt_m?: number | null;
+}
+
+/** The fields of every kind, of which each record has a few. */
+export interface LogRecord extends Place {
+  seq: number;
+  kind: string;
+  radio?: string;
+  purpose?: string;
+  packet?: string;
+  quality?: number | string;
+  source?: string;
+  name?: string;
+  alive?: boolean;
+  comment?: string;
+  inner?: LogRecord;
+  telemetry?: {
+    values: (number | null)[];
+    readings?: { name: string; value: number; unit?: string }[];
+  };
+  values?: Record<string, number | null>;
+  units?: Record<string, string>;
+  phase?: string;
+  callsign?: string;
+  in_s?: number;
+  descending?: boolean;
+  state?: string;
+  id?: string | null;
+  text?: string;
+  message?: string;
+  level?: string;
+  station_id?: number;
+  age_s?: number;
+  sats?: number;
+  differential?: boolean;
+}
+
+export interface Member {
+  callsign: string;
+  online: boolean | null;
+  phase: string | null;
+  position: Place | null;
+  prediction: Place | null;
+  records: number;
+}
+
+export interface Status {
+  time?: string;
+  callsign?: string;
+  log_id?: string;
+  seq?: number;
+  role?: string;
+  version?: string;
+  uptime_s?: number;
+  fix?: string;
+  phase?: string;
+  cutdown?: string;
+  zone?: string | null;
+  silent?: boolean;
+  private?: boolean;
+  survey_percent?: number;
+  position?: (Place & { current: boolean; sats: number | null }) | null;
+  next_beacon?: { in_s: number; path: string } | null;
+  parts?: Record<string, string>;
+  mqtt_backlog?: number | null;
+  channels?: {
+    radio: string;
+    busy_percent: number | null;
+    sent_percent: number;
+    waiting: number;
+  }[];
+  corrections?: {
+    age_s: number;
+    satellites: { prn: number; range_m: number; rate_mps: number }[];
+  } | null;
+  messages?: { to: string; text: string; tries: number }[];
+  fleet?: Member[] | null;
+}
+
+/** Times are seconds since 1970. */
+export interface Point {
+  t: number;
+  lat: number;
+  lon: number;
+  alt: number | null;
+}
+
+export interface Series {
+  unit: string;
+  samples: [number, number | null][];
+}

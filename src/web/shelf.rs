@@ -1,0 +1,39 @@
+//! A file that is read off the server's thread, so that a stalled disk stalls only its readers.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use tokio::sync::Mutex;
+use tokio::task::spawn_blocking;
+
+use super::refusal::Refusal;
+use crate::store::Error;
+
+pub(super) struct Shelf<T> {
+    path: PathBuf,
+    open: fn(&Path) -> Result<T, Error>,
+    file: Arc<Mutex<Option<T>>>,
+}
+
+impl<T: Send + 'static> Shelf<T> {
+    pub(super) fn new(path: &Path, open: fn(&Path) -> Result<T, Error>) -> Self {
+        Self { path: path.into(), open, file: Arc::default() }
+    }
+
+    /// One reads at a time. A file that fails is closed, and opened afresh for the next.
+    pub(super) async fn read<R: Send + 'static>(
+        &self,
+        work: impl FnOnce(&T) -> Result<R, Error> + Send + 'static,
+    ) -> Result<R, Refusal> {
+        let (mut kept, path, open) =
+            (self.file.clone().lock_owned().await, self.path.clone(), self.open);
+        let job = spawn_blocking(move || {
+            let file = kept.take().map_or_else(|| open(&path), Ok)?;
+            let result = work(&file)?;
+            *kept = Some(file);
+            Ok(result)
+        });
+        job.await
+            .unwrap_or_else(|_| Err(Refusal::unavailable("reading met a bug; please report it")))
+    }
+}

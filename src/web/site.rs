@@ -1,0 +1,114 @@
+//! What the server shows: a log, and whatever is writing it.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use axum::http::StatusCode;
+use serde_json::{Value, json};
+use tokio::sync::{Mutex, Semaphore, watch};
+use tokio::time::{Instant, timeout};
+
+use super::WebSettings;
+use super::refusal::Refusal;
+use super::shelf::Shelf;
+use crate::device::scope::Scope;
+use crate::net::Teller;
+use crate::net::control::Answers;
+use crate::net::mqtt::Roster;
+use crate::station::{Answer, Command};
+use crate::store::{LogReader, TileFile};
+
+const STATION_PATIENCE: Duration = Duration::from_secs(3);
+const LOG_PATIENCE: Duration = Duration::from_millis(500);
+/// Answers of a megabyte or so that may be on their way at once.
+const MAX_LARGE_ANSWERS: usize = 8;
+
+pub(crate) struct Live {
+    pub(crate) answers: Answers,
+    pub(crate) teller: Teller,
+    pub(crate) roster: Option<Roster>,
+    /// By radio.
+    pub(crate) scopes: BTreeMap<String, Scope>,
+}
+
+pub(crate) enum Source {
+    Live(Live),
+    /// A simulation, with its latest status.
+    Demo(watch::Receiver<Value>),
+    Log,
+}
+
+pub(crate) struct Site {
+    pub(super) settings: WebSettings,
+    pub(super) source: Source,
+    pub(super) log: Shelf<LogReader>,
+    pub(super) tiles: Option<Shelf<TileFile>>,
+    pub(super) large_answers: Arc<Semaphore>,
+    /// Each open stream of records holds a clone.
+    pub(super) followers: Arc<()>,
+    /// However many ask, the station is asked once a beat.
+    status: Mutex<Option<(Instant, Arc<Value>)>>,
+}
+
+impl Site {
+    pub(crate) fn new(settings: WebSettings, log: &Path, source: Source) -> Arc<Self> {
+        Arc::new(Self {
+            tiles: settings.tile_file().map(|path| Shelf::new(path, TileFile::open)),
+            settings,
+            source,
+            log: Shelf::new(log, LogReader::open),
+            large_answers: Semaphore::new(MAX_LARGE_ANSWERS).into(),
+            followers: Arc::default(),
+            status: Mutex::default(),
+        })
+    }
+
+    pub(crate) fn open_pages(&self) -> usize {
+        Arc::strong_count(&self.followers) - 1
+    }
+
+    /// How often there is news.
+    pub(super) fn beat(&self) -> Duration {
+        Duration::from_millis(if matches!(self.source, Source::Demo(_)) { 250 } else { 1000 })
+    }
+
+    pub(super) fn live(&self) -> Option<&Live> {
+        if let Source::Live(live) = &self.source { Some(live) } else { None }
+    }
+
+    pub(super) async fn ask(&self, command: Command) -> Result<Answer, Refusal> {
+        let conflict = |reason: String| Refusal::new(StatusCode::CONFLICT, reason);
+        let live = self.live().ok_or_else(|| conflict("no station is running here".into()))?;
+        match live.answers.first(&live.teller, command).await {
+            Answer::Failed(reason) => Err(conflict(reason)),
+            answer => Ok(answer),
+        }
+    }
+
+    pub(super) async fn status(&self) -> Result<Arc<Value>, Refusal> {
+        let mut kept = self.status.lock().await;
+        if let Some((_, status)) = kept.as_ref().filter(|(at, _)| at.elapsed() < self.beat() / 2) {
+            return Ok(status.clone());
+        }
+        let mut status = match &self.source {
+            Source::Live(_) => match timeout(STATION_PATIENCE, self.ask(Command::Status)).await {
+                Ok(Ok(Answer::Status(status))) => status,
+                _ => return Err(Refusal::unavailable("the station does not answer; restart it")),
+            },
+            Source::Demo(latest) => latest.borrow().clone(),
+            Source::Log => self.log.read(status_of_log).await?,
+        };
+        let head = self.log.read(|log| Ok((log.log_id.clone(), log.span()?.1)));
+        if let Ok(Ok((log_id, seq))) = timeout(LOG_PATIENCE, head).await {
+            (status["log_id"], status["seq"]) = (log_id.into(), seq.into());
+        }
+        Ok(kept.insert((Instant::now(), status.into())).1.clone())
+    }
+}
+
+fn status_of_log(log: &LogReader) -> Result<Value, crate::store::Error> {
+    let time = log.time_near(log.span()?.1)?;
+    Ok(json!({ "online": false, "callsign": log.callsign()?, "time": time }))
+}

@@ -1,0 +1,91 @@
+//! A record's JSON, read back: only the fields that maps, tables and searches need.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::geo::Position;
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default)]
+pub(crate) struct Entry {
+    pub(crate) log_id: Option<String>,
+    pub(crate) seq: i64,
+    pub(crate) time: String,
+    pub(crate) kind: String,
+    lat: Option<f64>,
+    lon: Option<f64>,
+    alt_m: Option<f64>,
+    speed_mps: Option<f64>,
+    course_deg: Option<f64>,
+    pub(crate) sats: Option<u32>,
+    pub(crate) packet: Option<String>,
+    pub(crate) event: Option<String>,
+    pub(crate) phase: Option<String>,
+    pub(crate) values: BTreeMap<String, Option<f64>>,
+    pub(crate) units: BTreeMap<String, String>,
+    source: Option<String>,
+    /// Of an object or an item.
+    name: Option<String>,
+    alive: Option<bool>,
+    callsign: Option<String>,
+    comment: Option<String>,
+    text: Option<String>,
+    message: Option<String>,
+    reason: Option<String>,
+    /// The packet within a third-party packet.
+    inner: Option<Box<Self>>,
+}
+
+/// Where something was.
+#[derive(Clone, Debug, PartialEq, Deserialize, Serialize)]
+pub(crate) struct Point {
+    pub(crate) time: String,
+    pub(crate) lat: f64,
+    pub(crate) lon: f64,
+    pub(crate) alt_m: Option<f64>,
+    pub(crate) speed_mps: Option<f64>,
+    pub(crate) course_deg: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) comment: Option<String>,
+}
+
+impl Entry {
+    fn innermost(&self) -> &Self {
+        self.inner.as_ref().map_or(self, |inner| inner.innermost())
+    }
+
+    /// Whom it is about, where `ours` is the log's own callsign.
+    pub(crate) fn station<'a>(&'a self, ours: &'a str) -> &'a str {
+        let Self { name, source, callsign, .. } = self.innermost();
+        let named = name.as_ref().or(source.as_ref()).or(callsign.as_ref());
+        named.map_or(if self.kind == "rx" { "" } else { ours }, String::as_str)
+    }
+
+    /// Its words for people.
+    pub(crate) fn words(&self) -> Option<&str> {
+        let Self { comment, text, message, reason, .. } = self.innermost();
+        [comment, text, message, reason].into_iter().find_map(Option::as_deref)
+    }
+
+    /// Where its station was. A rejected fix or a prediction is no such thing.
+    pub(crate) fn point(&self) -> Option<Point> {
+        let said = self.innermost();
+        let is_true = matches!(self.kind.as_str(), "fix" | "rx") && said.alive != Some(false);
+        said.place(&self.time).filter(|_| is_true)
+    }
+
+    /// The position that it holds, whatever that means.
+    pub(crate) fn place(&self, time: &str) -> Option<Point> {
+        let (lat, lon) = self.lat.zip(self.lon)?;
+        Position::new(lat, lon).map(|_| Point {
+            time: time.into(),
+            lat,
+            lon,
+            alt_m: self.alt_m,
+            speed_mps: self.speed_mps,
+            course_deg: self.course_deg,
+            comment: self.comment.clone().filter(|comment| !comment.is_empty()),
+        })
+    }
+}
