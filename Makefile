@@ -2,9 +2,10 @@
 
 # Debian's npm cannot be installed beside a Node.js from elsewhere.
 BUILD_PACKAGES := build-essential pkg-config libasound2-dev $(if $(shell command -v npm),,npm)
-TEST_PACKAGES := chromium chromium-driver chrony curl device-tree-compiler direwolf fakeroot fonts-dejavu-core \
-	gdal-bin gpsbabel gpsd gpsd-clients libasound2-plugins libhamlib-utils man-db mosquitto mosquitto-clients \
-	openssl proj-data pulseaudio pulseaudio-utils python3-venv rtklib shellcheck sox sqlite3 systemd time
+TEST_PACKAGES := chromium chromium-driver chrony curl device-tree-compiler direwolf espeak-ng fakeroot \
+	fonts-dejavu-core gdal-bin gpsbabel gpsd gpsd-clients libasound2-plugins libhamlib-utils man-db mosquitto \
+	mosquitto-clients multimon-ng openssl proj-data psk31lx pulseaudio pulseaudio-utils python3-venv rtklib \
+	shellcheck sox sqlite3 systemd time tmux
 IMAGE_PACKAGES := arch-test cpio dosfstools e2fsprogs fdisk kmod mmdebstrap mtools systemd xz-utils
 PYTHON := target/python
 SCRIPTS = $(shell grep -rlE '^.(!/.*\b(ba)?sh| shellcheck shell=sh)$$' .ci field-tests image packaging systemd yocto)

@@ -7,6 +7,7 @@ mod rig;
 mod aprs;
 mod dgps;
 mod flight;
+mod keys;
 mod measure;
 mod modem;
 mod plot;
@@ -19,6 +20,7 @@ fn main() {
         ("corpus", modem::corpus),
         ("noise", modem::noise),
         ("recordings", modem::recordings),
+        ("keys", keys::ladder),
         ("accuracy", dgps::accuracy),
         ("caster", dgps::caster),
         ("aprs", aprs::decoder),

@@ -5,6 +5,7 @@ pub mod browser;
 pub mod direwolf;
 pub mod flights;
 pub mod http;
+pub mod keypad;
 pub mod mosquitto;
 pub mod nmea;
 pub mod oncore;

@@ -36,7 +36,11 @@ pub fn tape(desk: &Desk) {
 /// The same audio of these monitor lines to each port, some five times faster than life.
 pub fn send_by_udp(desk: &Desk, ports: &[u16], lines: &str) {
     desk.feed("aloft mod --out udp.wav", lines).ok();
-    let samples = desk.run("sox udp.wav -r 48000 -t raw - pad 0 0.5").stdout;
+    play_by_udp(desk, ports, "udp.wav");
+}
+
+pub fn play_by_udp(desk: &Desk, ports: &[u16], file: &str) {
+    let samples = desk.run(&format!("sox {file} -r 48000 -t raw - pad 0 0.5")).stdout;
     let socket = UdpSocket::bind("127.0.0.1:0").unwrap();
     for datagram in samples.chunks(1920) {
         for &port in ports {

@@ -8,7 +8,7 @@ use anyhow::{Result, anyhow, ensure};
 use super::{ConfigFile, terminal};
 use crate::config::Config;
 use crate::device::listener::{Hearing, Listener, ListenerSettings};
-use crate::modem::{Burst, Heard, TestTone};
+use crate::modem::{Burst, Catch, Heard, TestTone};
 use crate::station::RadioId;
 use crate::supervisor::live;
 use crate::wire::ax25::{Frame, Monitor};
@@ -104,14 +104,14 @@ impl Calibrate {
             listener.step(&mut hearings)?;
             for hearing in hearings {
                 match hearing {
-                    Hearing::Frame(Heard { frame, level_dbfs, quality, .. }) => {
+                    Hearing::Caught(Catch::Frame(Heard { frame, level_dbfs, quality, .. })) => {
                         let (quality, packet) = (quality * 100.0, Monitor(&frame));
                         text += &format!(
                             "{clear}heard at {level_dbfs:.0} dBFS, quality {quality:.0}: {packet}\n"
                         );
                     }
                     Hearing::Peak(peak) => peaks.push(peak),
-                    Hearing::Carrier(_) | Hearing::Health(_) => {}
+                    Hearing::Caught(_) | Hearing::Carrier(_) | Hearing::Health(_) => {}
                 }
             }
             if peaks.len() >= period {

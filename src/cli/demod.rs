@@ -1,18 +1,24 @@
 //! `aloft demod`
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail};
 use serde::Serialize;
 
+use super::signal::Signal;
 use super::terminal;
 use crate::device::audio::{AudioSettings, Channel, Origin, USUAL_RATE};
 use crate::device::listener::{Hearing, Listener, ListenerSettings};
 use crate::device::tape::Tape;
-use crate::modem::{Effort, Heard, Mode};
+use crate::modem::{Catch, Effort, Press, Wanted};
 use crate::station::Reception;
-use crate::wire::ax25::Monitor;
+use crate::wire::ax25::{Escaped, Monitor};
+
+/// Keys with such a pause between them go on lines of their own, as they do after a `#`.
+const KEYS_APART: Duration = Duration::from_secs(5);
 
 #[derive(clap::Args)]
 pub(super) struct Demod {
@@ -20,8 +26,8 @@ pub(super) struct Demod {
     #[arg(id = "FILE")]
     path: PathBuf,
     /// The modulation
-    #[arg(long, value_enum, default_value_t)]
-    mode: Mode,
+    #[arg(long, value_enum, default_value = "afsk1200")]
+    mode: Signal,
     /// How hard to work
     #[arg(long, value_enum, default_value_t)]
     effort: Effort,
@@ -31,63 +37,71 @@ pub(super) struct Demod {
     /// The rate of raw 16-bit samples [default: 48000, but a raw file must say]
     #[arg(long, value_name = "HZ")]
     rate: Option<u32>,
-    /// Print each frame as a line of JSON, with its time, level and quality
+    /// Print each frame, line or key as JSON, with its time
     #[arg(long)]
     json: bool,
 }
 
-#[derive(Serialize)]
-struct JsonLine {
-    t: f64,
-    #[serde(flatten)]
-    reception: Reception,
-}
-
 impl Demod {
     pub(super) fn run(self) -> Result<()> {
+        let mut wanted = Wanted::default();
+        let sought = match self.mode {
+            Signal::Packet(mode) => {
+                wanted.frames = Some((mode, self.effort));
+                format!("frames of {} baud", mode.baud())
+            }
+            Signal::Dtmf => {
+                wanted.keys = true;
+                "keys".into()
+            }
+            Signal::Psk31 => {
+                wanted.psk31 = true;
+                "PSK31".into()
+            }
+            Signal::Morse => bail!("Morse is only sent; read it by ear, or with multimon-ng"),
+        };
+        let mut printer = Printer { json: self.json, last_key: None, count: 0 };
         let name = self.path.to_string_lossy();
-        match name.strip_prefix("alsa:").or(name.starts_with("udp://").then_some(&name)) {
-            Some(live) => self.listen(live.parse().map_err(|remedy| anyhow!("{name}: {remedy}"))?),
-            None => self.play(),
-        }
+        let result =
+            match name.strip_prefix("alsa:").or(name.starts_with("udp://").then_some(&name)) {
+                Some(live) => {
+                    let origin = live.parse().map_err(|remedy| anyhow!("{name}: {remedy}"))?;
+                    self.listen(origin, wanted, &mut printer)
+                }
+                None => self.play(wanted, &sought, &mut printer),
+            };
+        printer.end_keys()?;
+        result
     }
 
-    fn play(&self) -> Result<()> {
+    fn play(&self, wanted: Wanted, sought: &str, printer: &mut Printer) -> Result<()> {
         let blame = |error| terminal::blame(&self.path, error);
         let file = terminal::open_audio(&self.path, self.rate, terminal::progress_unless_printing)?;
-        let (rate, mut any) = (file.rate, false);
-        let mut tape = Tape::new(file, self.channel, self.mode, self.effort).map_err(blame)?;
+        let rate = file.rate;
+        let mut tape = Tape::new(file, self.channel, wanted).map_err(blame)?;
         let mut heard = Vec::new();
         while tape.step(|_, hearing| heard.push(hearing)).map_err(blame)? {
             for hearing in heard.drain(..) {
-                if let Hearing::Frame(heard) = hearing {
-                    self.print(&heard)?;
-                    any = true;
+                if let Hearing::Caught(catch) = hearing {
+                    printer.print(&catch)?;
                 }
             }
         }
-        if !any {
-            let (seconds, baud) = (tape.elapsed().as_secs_f32(), self.mode.baud());
-            terminal::say(format_args!(
-                "no frames of {baud} baud in {seconds:.1} s of audio at {rate} Hz"
-            ));
+        if printer.count == 0 {
+            let seconds = tape.elapsed().as_secs_f32();
+            terminal::say(format_args!("no {sought} in {seconds:.1} s of audio at {rate} Hz"));
         }
         Ok(())
     }
 
-    fn listen(&self, origin: Origin) -> Result<()> {
+    fn listen(&self, origin: Origin, wanted: Wanted, printer: &mut Printer) -> Result<()> {
         let audio =
             AudioSettings { origin, rate: self.rate.unwrap_or(USUAL_RATE), channel: self.channel };
-        let settings = ListenerSettings {
-            audio,
-            mode: self.mode,
-            effort: self.effort,
-            scope: Default::default(),
-        };
+        let settings = ListenerSettings { audio, wanted, scope: Default::default() };
         let mut has_worked = false;
         Listener::run(&settings, |hearing| {
             match hearing {
-                Hearing::Frame(heard) => self.print(&heard)?,
+                Hearing::Caught(catch) => printer.print(&catch)?,
                 Hearing::Health(Ok(())) => has_worked = true,
                 Hearing::Health(Err(fault)) if has_worked => terminal::say(fault),
                 Hearing::Health(Err(fault)) => bail!(fault),
@@ -96,13 +110,51 @@ impl Demod {
             Ok(())
         })
     }
+}
 
-    fn print(&self, heard: &Heard) -> io::Result<()> {
-        if self.json {
-            let line = JsonLine { t: heard.end.as_millis() as f64 / 1e3, reception: heard.into() };
-            terminal::json_line(&mut io::stdout(), &line)
-        } else {
-            writeln!(io::stdout(), "{}", Monitor(&heard.frame))
+#[derive(Serialize)]
+struct JsonLine<T> {
+    t: f64,
+    #[serde(flatten)]
+    fields: T,
+}
+
+struct Printer {
+    json: bool,
+    /// The end of the last, while a line of keys is open.
+    last_key: Option<Duration>,
+    count: u64,
+}
+
+impl Printer {
+    fn print(&mut self, catch: &Catch) -> io::Result<()> {
+        self.count += 1;
+        let mut output = io::stdout();
+        match catch {
+            Catch::Frame(heard) if self.json => json_line(catch, Reception::from(heard)),
+            Catch::Line(line) if self.json => json_line(catch, Reception::from(line)),
+            Catch::Key(press) if self.json => {
+                json_line(catch, BTreeMap::from([("key", press.key)]))
+            }
+            Catch::Frame(heard) => writeln!(output, "{}", Monitor(&heard.frame)),
+            Catch::Line(line) => writeln!(output, "{}", Escaped(line.text.as_bytes())),
+            Catch::Key(Press { key, end }) => {
+                if self.last_key.is_some_and(|last| *end > last + KEYS_APART) {
+                    self.end_keys()?;
+                }
+                self.last_key = Some(*end);
+                write!(output, "{key}")?;
+                if *key == '#' { self.end_keys() } else { output.flush() }
+            }
         }
     }
+
+    fn end_keys(&mut self) -> io::Result<()> {
+        self.last_key.take().map_or(Ok(()), |_| writeln!(io::stdout()))
+    }
+}
+
+fn json_line(catch: &Catch, fields: impl Serialize) -> io::Result<()> {
+    let t = catch.end().as_millis() as f64 / 1e3;
+    terminal::json_line(&mut io::stdout(), &JsonLine { t, fields })
 }

@@ -13,10 +13,12 @@ mod flight;
 mod generate;
 mod gnss;
 mod init;
+mod keys;
 mod modulate;
 mod replay;
 mod rtcm;
 mod run;
+mod signal;
 mod status;
 mod terminal;
 mod unkey;
@@ -68,9 +70,11 @@ enum Command {
     Gnss(gnss::Gnss),
     /// Decode a log of APRS packets, a JSON line each
     Aprs(aprs::Aprs),
-    /// Turn monitor lines on standard input into audio
+    /// Turn a call, a position or a comment into APRStt keys, or keys into their meaning
+    Keys(keys::Keys),
+    /// Turn monitor lines, text or keys on standard input into audio
     Mod(modulate::Mod),
-    /// Turn audio into monitor lines
+    /// Turn audio into monitor lines, text or keys
     Demod(demod::Demod),
     /// Work with RTCM SC-104 corrections
     #[command(subcommand)]
@@ -115,6 +119,7 @@ pub fn main() -> ExitCode {
         Command::Export(command) => command.run(),
         Command::Gnss(command) => command.run(),
         Command::Aprs(command) => command.run(),
+        Command::Keys(command) => command.run(),
         Command::Mod(command) => command.run(),
         Command::Demod(command) => command.run(),
         Command::Rtcm(command) => command.run(),

@@ -4,14 +4,18 @@ use std::io::BufReader;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
+use clap::value_parser;
 
-use super::terminal;
+use super::signal::Signal;
+use super::terminal::{self, Syntax};
 use crate::device::wav::WavOutput;
-use crate::modem::{Burst, Envelope, Fx25, Mode, UnsupportedRate};
+use crate::modem::{Burst, Envelope, Fist, Fx25, Manner, UnsupportedRate};
 use crate::wire::ax25::{Frame, MAX_INFO_LEN};
 
 /// A frame in which every byte is escaped, with room for its addresses.
-const MAX_LINE_LEN: usize = MAX_INFO_LEN * "<0x00>".len() + 256;
+const MAX_MONITOR_LEN: usize = MAX_INFO_LEN * "<0x00>".len() + 256;
+/// Minutes of sound.
+const MAX_TEXT_LEN: usize = 1000;
 
 #[derive(clap::Args)]
 pub(super) struct Mod {
@@ -19,30 +23,58 @@ pub(super) struct Mod {
     #[arg(long, value_name = "WAV")]
     out: PathBuf,
     /// The modulation
-    #[arg(long, value_enum, default_value_t)]
-    mode: Mode,
+    #[arg(long, value_enum, default_value = "afsk1200")]
+    mode: Signal,
     /// Add FX.25 error correction, with this many check bytes
     #[arg(long, value_name = "16|32|64", value_parser = check_bytes)]
     fx25: Option<Fx25>,
+    /// The pitch of Morse or PSK31 [default: 800, and 1000]
+    #[arg(long, value_name = "HZ", value_parser = value_parser!(u32).range(300..=3000))]
+    tone: Option<u32>,
+    /// Morse's words a minute [default: 20]
+    #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(5..=60))]
+    wpm: Option<u32>,
     /// Samples a second
     #[arg(long, value_name = "HZ", default_value_t = WavOutput::RATE)]
-    #[arg(value_parser = clap::value_parser!(u32).range(8000..=192_000))]
+    #[arg(value_parser = value_parser!(u32).range(8000..=192_000))]
     rate: u32,
 }
 
 impl Mod {
-    /// A line that is not a frame is reported, and the rest go on.
+    /// A line that cannot be sent is reported, and the rest go on.
     pub(super) fn run(self) -> Result<()> {
-        let Self { out, mode, fx25, rate } = self;
-        UnsupportedRate::check(mode, rate)?;
-        let envelope = Envelope { mode, fx25, ..Envelope::default() };
+        let Self { out, mode, fx25, tone, wpm, rate } = self;
+        let mut envelope = Envelope { fx25, ..Envelope::default() };
+        let (manner, example) = match mode {
+            Signal::Packet(mode) => {
+                envelope.mode = mode;
+                (None, "N0CALL>APZALO:>Hello")
+            }
+            Signal::Morse => (Some(Manner::Morse(Fist::new(wpm, tone))), "CQ DE N0CALL"),
+            Signal::Psk31 => {
+                (Some(Manner::Psk31 { hz: tone.unwrap_or(Manner::PSK31_HZ) }), "Hello")
+            }
+            Signal::Dtmf => (Some(Manner::Dtmf), "A27773#"),
+        };
+        UnsupportedRate::check(envelope.mode, rate)?;
+        let burst = |line: &[u8]| match &manner {
+            None => Frame::from_monitor_line(line)
+                .map(|frame| Burst::new(&frame.to_bytes(), envelope))
+                .map_err(|problem| problem.to_string()),
+            Some(manner) => {
+                let text = String::from_utf8_lossy(line);
+                manner.check(&text).map(|()| Burst::text(manner, &text, envelope))
+            }
+        };
         let mut wav = WavOutput::create(&out, rate)?;
         let input = BufReader::new(terminal::open_unpacked("-".as_ref(), terminal::progress)?);
-        let (written, refused) = terminal::each_line(input, MAX_LINE_LEN, |line| {
-            match Frame::from_monitor_line(line) {
-                Ok(frame) => Ok(Ok(wav.append(&Burst::new(&frame.to_bytes(), envelope))?)),
-                Err(problem) => Ok(Err(problem.to_string())),
-            }
+        let syntax = match manner {
+            None => Syntax { max_len: MAX_MONITOR_LEN, has_comments: true },
+            Some(_) => Syntax { max_len: MAX_TEXT_LEN, has_comments: false },
+        };
+        let (written, refused) = terminal::each_line(input, syntax, |line| match burst(line) {
+            Ok(burst) => Ok(Ok(wav.append(&burst)?)),
+            Err(problem) => Ok(Err(problem)),
         })?;
         wav.finish()?;
         ensure!(
@@ -51,10 +83,7 @@ impl Mod {
             written + refused,
             out.display()
         );
-        ensure!(
-            written > 0,
-            "standard input was empty; give it lines such as N0CALL>APZALO:>Hello"
-        );
+        ensure!(written > 0, "standard input was empty; give it lines such as {example}");
         Ok(())
     }
 }

@@ -10,7 +10,7 @@ use serde::Serialize;
 
 use super::ConfigFile;
 use super::terminal::{self, CaptureFile};
-use crate::station::{Body, Event, Level, Received, Reception, Transmitted};
+use crate::station::{Body, Event, Level, Packet, Received, Reception, Transmitted};
 use crate::supervisor::replay::{self, Happening};
 
 #[derive(clap::Args)]
@@ -68,6 +68,13 @@ struct JsonLine<'a, T> {
     fields: T,
 }
 
+#[derive(Serialize)]
+struct OnAir<'a> {
+    radio: &'a str,
+    #[serde(flatten)]
+    packet: &'a Packet,
+}
+
 fn json_line(t: f64, event: &str, fields: impl Serialize) -> io::Result<()> {
     terminal::json_line(&mut io::stdout(), &JsonLine { t: (t * 1e3).round() / 1e3, event, fields })
 }
@@ -99,13 +106,11 @@ impl Narrator {
             | Body::Rx(Received { radio, reception: Reception { packet, .. }, .. })
                 if self.json =>
             {
-                json_line(
-                    *t,
-                    body.kind(),
-                    BTreeMap::from([("radio", radio), ("packet", &packet.line)]),
-                )
+                json_line(*t, body.kind(), OnAir { radio, packet })
             }
-            Body::Phase(_) | Body::Prediction(_) if self.json => json_line(*t, body.kind(), body),
+            Body::Phase(_) | Body::Prediction(_) | Body::Entry(_) if self.json => {
+                json_line(*t, body.kind(), body)
+            }
             Body::Phase(change) => {
                 writeln!(output, "{}  {}: {}", elapsed(*t), change.phase, change.reason)
             }
@@ -115,10 +120,11 @@ impl Narrator {
                     false => writeln!(output, "{}  {message}", elapsed(*t)),
                 }
             }
-            Body::Tx(sent) => writeln!(output, "{}  {}", elapsed(*t), sent.packet.line),
+            Body::Tx(sent) => writeln!(output, "{}  {}", elapsed(*t), sent.packet),
             Body::Rx(heard) => {
-                writeln!(output, "{}  heard {}", elapsed(*t), heard.reception.packet.line)
+                writeln!(output, "{}  heard {}", elapsed(*t), heard.reception.packet)
             }
+            Body::Entry(entry) => writeln!(output, "{}  {entry}", elapsed(*t)),
             Body::Message(message) if !self.json => writeln!(output, "{}  {message}", elapsed(*t)),
             Body::Event(event) if event.level == Level::Warning => {
                 terminal::say(format_args!("{}  {}", elapsed(*t), event.message));

@@ -178,7 +178,8 @@ fn decode(path: &Path) -> Result<()> {
 fn pack(path: &Path) -> Result<()> {
     let source = BufReader::new(terminal::open_unpacked(path, terminal::progress_unless_printing)?);
     let (mut encoder, mut output) = (Encoder::default(), terminal::output());
-    let (written, refused) = terminal::each_line(source, MAX_LINE_LEN, |line| {
+    let syntax = terminal::Syntax { max_len: MAX_LINE_LEN, has_comments: true };
+    let (written, refused) = terminal::each_line(source, syntax, |line| {
         let json = serde_json::from_slice::<MessageJson>(line).map_err(|error| error.to_string());
         match json.and_then(|json| Ok(Message::try_from(json)?)) {
             Ok(message) => Ok(Ok(output.write_all(&encoder.encode(&[message]))?)),

@@ -79,11 +79,17 @@ pub(super) fn open_unpacked(
         .map_err(|error| blame(path, format!("cannot be read: {error}")))
 }
 
+pub(super) struct Syntax {
+    pub(super) max_len: usize,
+    /// Whether `#` starts one.
+    pub(super) has_comments: bool,
+}
+
 /// Gives `take` each line that is not blank or a comment. One that it refuses is reported with its
 /// number, and the rest go on. Returns how many were taken, and how many refused.
 pub(super) fn each_line(
     source: impl BufRead,
-    max_len: usize,
+    Syntax { max_len, has_comments }: Syntax,
     mut take: impl FnMut(&[u8]) -> Result<Result<(), String>>,
 ) -> Result<(u64, u64)> {
     let mut lines = Lines::new(source, max_len);
@@ -91,9 +97,8 @@ pub(super) fn each_line(
     while let Some(line) = lines.next_line()? {
         number += 1;
         let result = match line {
-            Line::Whole(line) if matches!(line.trim_ascii_start().first(), None | Some(b'#')) => {
-                continue;
-            }
+            Line::Whole(line) if line.trim_ascii().is_empty() => continue,
+            Line::Whole(line) if has_comments && line.trim_ascii().starts_with(b"#") => continue,
             Line::Whole(line) => take(&line)?,
             Line::TooLong => Err(format!("too long; it has over {max_len} bytes")),
         };

@@ -83,7 +83,7 @@ fn check_list(section: &str, key: &str, names: Vec<impl PartialEq>) -> Result<()
     })
 }
 
-fn check_exists(config: &Config, key: &str, name: &str) -> Result<(), Conflict> {
+pub(super) fn check_exists(config: &Config, key: &str, name: &str) -> Result<(), Conflict> {
     let is_assumed = config.radios.is_empty() && name == MAIN_RADIO;
     refuse(
         !config.radios.contains_key(name) && !is_assumed,

@@ -38,6 +38,7 @@ pub(super) fn check(config: &Config) -> Result<(), Conflict> {
     }
     super::aprs::check(config)?;
     super::payload::check(config)?;
+    super::tones::check(config)?;
     check_kiss(config)?;
     check_base(config)?;
     check_rover(config)?;

@@ -7,6 +7,7 @@ mod payload;
 mod radio;
 #[cfg(test)]
 mod tests;
+mod tones;
 
 use std::collections::BTreeMap;
 use std::fs::File;
@@ -31,9 +32,11 @@ use crate::station::aprs::{
     BulletinSettings, CommandSettings, DigipeaterSettings, IgateSettings, MessageSettings,
     ObjectSettings,
 };
+use crate::station::aprstt::AprsttSettings;
 use crate::station::dgps::{DgpsSettings, RoverSettings};
 use crate::station::fleet::FleetSettings;
 use crate::station::flight::FlightSettings;
+use crate::station::keyer::{MorseSettings, Psk31Settings};
 use crate::station::receiver::Feeder;
 use crate::station::telemetry::{SensorSettings, TelemetrySettings};
 use crate::station::{self, BeaconSettings, RadioId, Role, Site};
@@ -72,6 +75,9 @@ pub(crate) struct Config {
     pub(crate) kiss: Option<KissSettings>,
     pub(crate) digipeater: Option<DigipeaterSettings>,
     pub(crate) igate: Option<IgateSettings>,
+    pub(crate) aprstt: Option<AprsttSettings>,
+    pub(crate) morse: Option<MorseSettings>,
+    psk31: Option<Psk31Settings>,
     #[serde(default)]
     messages: MessageSettings,
     #[serde(default, rename = "object")]
@@ -114,12 +120,14 @@ impl Config {
         Ok(config)
     }
 
-    /// `path` is for errors to name, and for finding the maps that it names.
+    /// `path` is for errors to name, and for finding the maps and tables that it names.
     pub(crate) fn parse(path: &Path, text: &str) -> Result<Self, Error> {
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
         let source = Source::parse(path, &text)?;
         let mut config: Self = source.deserialize()?;
-        payload::load_maps(&mut config, path.parent().unwrap_or(Path::new("")))
+        let folder = path.parent().unwrap_or(Path::new(""));
+        payload::load_maps(&mut config, folder)
+            .and_then(|()| tones::load_tables(&mut config, folder))
             .and_then(|()| cross_check::check(&config))
             .map_err(|conflict| source.blame(&conflict.key, conflict.problem))?;
         Ok(config)
@@ -196,6 +204,9 @@ impl Config {
             dgps: self.dgps().map(|dgps| (sender(&dgps.radio).filter(|_| dgps.on_air), dgps)),
             rover: self.rover.clone(),
             aprs: self.aprs(),
+            aprstt: self.gateway(),
+            morse: self.morse.clone().and_then(|morse| Some((sender(&morse.radio)?, morse))),
+            psk31: self.psk31_sent().and_then(|psk31| Some((sender(&psk31.radio)?, psk31.clone()))),
             flight: self.flight.clone(),
             ground_m: self
                 .beacon()

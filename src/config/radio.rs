@@ -9,7 +9,7 @@ use crate::device::listener::ListenerSettings;
 use crate::device::ptt::{Method, Wiring};
 use crate::device::transmitter::TransmitterSettings;
 use crate::device::tuner::Tuner;
-use crate::modem::{Effort, Envelope, Fx25, Mode};
+use crate::modem::{Effort, Envelope, Fx25, Mode, Wanted};
 use crate::station::{AccessSettings, GateSettings};
 use crate::wire::setting::{Frequency, Within};
 
@@ -69,12 +69,8 @@ impl Radio {
         let rate = self.input_rate.map_or(USUAL_RATE, |rate| rate.0);
         let audio =
             AudioSettings { origin: self.input.clone()?, rate, channel: self.input_channel };
-        Some(ListenerSettings {
-            audio,
-            mode: self.mode,
-            effort: self.effort,
-            scope: Default::default(),
-        })
+        let wanted = Wanted { frames: Some((self.mode, self.effort)), ..Wanted::default() };
+        Some(ListenerSettings { audio, wanted, scope: Default::default() })
     }
 
     pub(super) fn gate(&self, name: &str) -> GateSettings {

@@ -1,11 +1,11 @@
-//! One radio's receive side: audio in; frames, carrier and level out.
+//! One radio's receive side: audio in; what is in it, carrier and level out.
 
 use std::thread;
 use std::time::{Duration, Instant};
 
 use super::audio::{AudioSettings, AudioStream, StreamError};
 use super::scope::Scope;
-use crate::modem::{Analyser, Demodulator, Effort, Heard, Mode, UnsupportedRate};
+use crate::modem::{Analyser, Catch, Ear, UnsupportedRate, Wanted};
 use crate::station::{Input, Part, RadioId};
 
 const RETRY: Duration = Duration::from_secs(2);
@@ -14,8 +14,7 @@ const LEVELS_PER_S: usize = 5;
 #[derive(Clone, Debug)]
 pub(crate) struct ListenerSettings {
     pub(crate) audio: AudioSettings,
-    pub(crate) mode: Mode,
-    pub(crate) effort: Effort,
+    pub(crate) wanted: Wanted,
     pub(crate) scope: Scope,
 }
 
@@ -28,7 +27,7 @@ pub(crate) enum Error {
 }
 
 pub(crate) enum Hearing {
-    Frame(Heard),
+    Caught(Catch),
     /// Whether someone is sending, each time that changes.
     Carrier(bool),
     /// The peak of the last fifth of a second, as a fraction of full scale.
@@ -39,7 +38,7 @@ pub(crate) enum Hearing {
 impl Hearing {
     pub(crate) fn into_input(self, radio: RadioId) -> Option<Input> {
         match self {
-            Self::Frame(heard) => Some(Input::Heard(radio, heard)),
+            Self::Caught(catch) => Some(Input::Heard(radio, catch)),
             Self::Carrier(busy) => Some(Input::Carrier(radio, busy)),
             Self::Peak(_) => None,
             Self::Health(health) => Some(Input::Health(Part::Input(radio), health)),
@@ -49,7 +48,7 @@ impl Hearing {
 
 pub(crate) struct Listener {
     stream: AudioStream,
-    demodulator: Demodulator,
+    ear: Ear,
     scope: Scope,
     analyser: Analyser,
     is_paused: bool,
@@ -61,17 +60,10 @@ pub(crate) struct Listener {
 impl Listener {
     pub(crate) fn open(settings: &ListenerSettings) -> Result<Self, Error> {
         let stream = AudioStream::open(&settings.audio)?;
-        let demodulator = Demodulator::new(settings.mode, settings.effort, stream.rate)?;
-        let (scope, analyser) = (settings.scope.clone(), Analyser::new(settings.mode, stream.rate));
-        Ok(Self {
-            stream,
-            demodulator,
-            scope,
-            analyser,
-            is_paused: true,
-            carrier: false,
-            meter: (0.0, 0),
-        })
+        let ear = Ear::new(settings.wanted, stream.rate)?;
+        let (mode, _) = settings.wanted.frames.unwrap_or_default();
+        let (scope, analyser) = (settings.scope.clone(), Analyser::new(mode, stream.rate));
+        Ok(Self { stream, ear, scope, analyser, is_paused: true, carrier: false, meter: (0.0, 0) })
     }
 
     /// Listens until `tell` fails, and opens the input again whenever that does.
@@ -117,13 +109,13 @@ impl Listener {
                     count + samples.len(),
                 );
                 self.scope.show(&mut self.analyser, samples);
-                self.demodulator.push(samples)
+                self.ear.hear(Some(samples))
             }
             _ if was_paused => Vec::new(),
-            _ => self.demodulator.flush(),
+            _ => self.ear.hear(None),
         };
-        hearings.extend(heard.into_iter().map(Hearing::Frame));
-        let carrier = self.demodulator.hears_carrier() && !self.is_paused;
+        hearings.extend(heard.into_iter().map(Hearing::Caught));
+        let carrier = self.ear.hears_carrier() && !self.is_paused;
         if std::mem::replace(&mut self.carrier, carrier) != carrier {
             hearings.push(Hearing::Carrier(carrier));
         }

@@ -12,6 +12,7 @@ pub(crate) mod receiver;
 pub(crate) mod scope;
 pub(crate) mod sensor;
 pub(crate) mod sound;
+pub(crate) mod speech;
 pub(crate) mod switch;
 pub(crate) mod tape;
 pub(crate) mod timekeeper;

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::audio::{AudioFile, Channel, FileError};
 use super::listener::Hearing;
-use crate::modem::{Demodulator, Effort, Heard, Mode, UnsupportedRate};
+use crate::modem::{Catch, Ear, UnsupportedRate, Wanted};
 
 /// What is heard is timed to within one of these.
 const STEPS_PER_S: u32 = 50;
@@ -27,13 +27,13 @@ pub(crate) struct Tape {
 }
 
 struct Ears {
-    each: Vec<(Channel, Demodulator)>,
+    each: Vec<(Channel, Ear)>,
     one_channel: Vec<f32>,
     /// Samples of each channel so far.
     count: u64,
     rate: u32,
     carrier: bool,
-    last: Option<Heard>,
+    last: Option<Catch>,
 }
 
 impl Tape {
@@ -41,15 +41,14 @@ impl Tape {
     pub(crate) fn new(
         file: AudioFile,
         channel: Option<Channel>,
-        mode: Mode,
-        effort: Effort,
+        wanted: Wanted,
     ) -> Result<Self, Error> {
         let channels = match channel {
             Some(Channel(at)) if at >= file.channels => return Err(Error::NoChannel(at + 1)),
             Some(Channel(at)) => at..at + 1,
             None => 0..file.channels,
         };
-        let ear = |at| Ok((Channel(at), Demodulator::new(mode, effort, file.rate)?));
+        let ear = |at| Ok((Channel(at), Ear::new(wanted, file.rate)?));
         let each = channels.map(ear).collect::<Result<_, Error>>()?;
         let ears = Ears {
             each,
@@ -101,26 +100,20 @@ impl Ears {
     ) {
         self.count += (samples.unwrap_or_default().len() / channels) as u64;
         let mut heard = Vec::new();
-        for (channel, demodulator) in &mut self.each {
+        for (channel, ear) in &mut self.each {
             heard.extend(match samples {
-                Some(samples) if channels == 1 => demodulator.push(samples),
-                Some(samples) => {
+                Some(samples) if channels > 1 => {
                     channel.pick(samples, channels, &mut self.one_channel);
-                    demodulator.push(&self.one_channel)
+                    ear.hear(Some(&self.one_channel))
                 }
-                None => demodulator.flush(),
+                samples => ear.hear(samples),
             });
         }
-        heard.sort_by_key(|heard| heard.end);
+        heard.sort_by_key(Catch::end);
         for heard in heard {
-            // The shortest frame takes longer than this, so it is one frame on two channels.
-            let is_twin = |last: &Heard| {
-                last.frame == heard.frame
-                    && last.end.abs_diff(heard.end) < Duration::from_millis(12)
-            };
-            if !self.last.as_ref().is_some_and(is_twin) {
+            if !self.last.as_ref().is_some_and(|last| last.is_twin(&heard)) {
                 self.last = Some(heard.clone());
-                tell(self.elapsed(), Hearing::Frame(heard));
+                tell(self.elapsed(), Hearing::Caught(heard));
             }
         }
         let carrier = samples.is_some() && self.each.iter().any(|(_, ear)| ear.hears_carrier());

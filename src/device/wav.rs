@@ -10,6 +10,7 @@ use crate::modem::Burst;
 
 /// A WAV file counts its bytes in 32 bits.
 const MAX_SAMPLES: usize = (u32::MAX as usize - 1024) / 2;
+const BLOCK_LEN: usize = 1 << 16;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) enum Error {
@@ -39,13 +40,17 @@ impl WavOutput {
     pub(crate) fn append(&mut self, burst: &Burst) -> Result<(), Error> {
         let rate = self.writer.spec().sample_rate;
         let silence = std::iter::repeat_n(0, rate as usize / 2);
-        let samples: Vec<i16> = burst.samples(rate).chain(silence).collect();
-        if self.writer.len() as usize + samples.len() > MAX_SAMPLES {
-            return Err(Error::Full(self.path.clone()));
+        let mut samples = burst.samples(rate).chain(silence).peekable();
+        while samples.peek().is_some() {
+            let some: Vec<i16> = samples.by_ref().take(BLOCK_LEN).collect();
+            if self.writer.len() as usize + some.len() > MAX_SAMPLES {
+                return Err(Error::Full(self.path.clone()));
+            }
+            let mut block = self.writer.get_i16_writer(some.len() as u32);
+            some.into_iter().for_each(|sample| block.write_sample(sample));
+            block.flush().map_err(|error| Error::Write(self.path.clone(), error))?;
         }
-        let mut block = self.writer.get_i16_writer(samples.len() as u32);
-        samples.into_iter().for_each(|sample| block.write_sample(sample));
-        block.flush().map_err(|error| Error::Write(self.path.clone(), error))
+        Ok(())
     }
 
     pub(crate) fn finish(self) -> Result<(), Error> {

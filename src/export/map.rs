@@ -78,8 +78,8 @@ struct Heard(Sorter);
 impl Heard {
     fn gather(selection: &Selection) -> Result<Self> {
         let sorter = Sorter::new()?;
-        if selection.search.wants_kind("rx") {
-            selection.each(&selection.of_kind("rx"), |record| {
+        for kind in ["rx", "aprstt"].into_iter().filter(|kind| selection.search.wants_kind(kind)) {
+            selection.each(&selection.of_kind(kind), |record| {
                 let entry = record.entry();
                 let station = entry.station(&selection.callsign);
                 // A digipeater's copy of our own beacon says less than our fixes do.

@@ -11,6 +11,7 @@ mod position;
 pub(crate) mod trilateration;
 mod units;
 mod utc;
+mod utm;
 
 pub(crate) use area::{Area, Ring};
 pub(crate) use ecef::Ecef;
@@ -20,3 +21,4 @@ pub use position::Position;
 pub use units::{Altitude, Course, Speed};
 pub(crate) use utc::TimeOfDay;
 pub use utc::Utc;
+pub(crate) use utm::UtmZone;

@@ -63,6 +63,16 @@ impl Position {
         )
     }
 
+    /// Along the great circle that sets out on `course`.
+    pub(crate) fn travelled(self, course: Course, metres: f64) -> Self {
+        let (sin_lat, cos_lat) = self.lat.to_radians().sin_cos();
+        let (east, north) = course.degrees().to_radians().sin_cos();
+        let (away, up) = (metres / EARTH_RADIUS_M).sin_cos();
+        let lat = (sin_lat * up + cos_lat * away * north).clamp(-1.0, 1.0).asin();
+        let turn = (away * east).atan2(cos_lat * up - sin_lat * away * north);
+        Self::wrapped(lat.to_degrees(), self.lon + turn.to_degrees())
+    }
+
     /// A short step, over which the Earth may be taken as flat.
     pub(crate) fn moved(self, east_m: f64, north_m: f64) -> Self {
         let lat = self.lat + (north_m / EARTH_RADIUS_M).to_degrees();

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::g3ruh::{self, Scrambler};
+use super::sound::{Manner, Sound};
 use super::{Fx25, Mode, afsk, fx25, hdlc};
 
 /// Bounds a burst's memory, whatever the envelope asks for.
@@ -28,6 +29,12 @@ impl Default for Envelope {
     fn default() -> Self {
         let (lead_in, tail) = (Duration::from_millis(300), Duration::from_millis(100));
         Self { mode: Mode::default(), fx25: None, lead_in, tail, level: 0.5 }
+    }
+}
+
+impl Envelope {
+    fn peak(self) -> f32 {
+        self.level.clamp(0.0, 1.0) * f32::from(i16::MAX)
     }
 }
 
@@ -57,9 +64,15 @@ impl TestTone {
 /// A frame made ready to send, at any sample rate.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Burst {
-    mode: Mode,
-    levels: Vec<bool>,
+    content: Content,
     peak: f32,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+enum Content {
+    Levels(Mode, Vec<bool>),
+    /// With the silence before and after it.
+    Sound(Sound, [Duration; 2]),
 }
 
 impl Burst {
@@ -94,22 +107,38 @@ impl Burst {
         Self::of((0..bits_in(length, envelope)).map(level), envelope)
     }
 
-    fn of(levels: impl Iterator<Item = bool>, Envelope { mode, level, .. }: Envelope) -> Self {
-        Self { mode, levels: levels.collect(), peak: level.clamp(0.0, 1.0) * f32::from(i16::MAX) }
+    pub(crate) fn text(manner: &Manner, text: &str, envelope: Envelope) -> Self {
+        let content = Content::Sound(Sound::new(manner, text), [envelope.lead_in, envelope.tail]);
+        Self { content, peak: envelope.peak() }
+    }
+
+    fn of(levels: impl Iterator<Item = bool>, envelope: Envelope) -> Self {
+        Self { content: Content::Levels(envelope.mode, levels.collect()), peak: envelope.peak() }
     }
 
     /// How long it is on the air.
     pub fn duration(&self) -> Duration {
-        Duration::from_secs_f64(self.levels.len() as f64 / f64::from(self.mode.baud()))
+        match &self.content {
+            Content::Levels(mode, levels) => {
+                Duration::from_secs_f64(levels.len() as f64 / f64::from(mode.baud()))
+            }
+            Content::Sound(sound, [before, after]) => *before + sound.duration() + *after,
+        }
     }
 
     /// The audio, at `rate` samples a second.
     pub fn samples(&self, rate: u32) -> impl Iterator<Item = i16> + '_ {
-        let waveform: Box<dyn Iterator<Item = f32> + Send> = match self.mode.tones_hz() {
-            Some(tones_hz) => {
-                Box::new(afsk::waveform(&self.levels, self.mode.baud(), tones_hz, rate))
+        let waveform: Box<dyn Iterator<Item = f32> + Send> = match &self.content {
+            Content::Levels(mode, levels) => match mode.tones_hz() {
+                Some(tones_hz) => Box::new(afsk::waveform(levels, mode.baud(), tones_hz, rate)),
+                None => Box::new(g3ruh::waveform(levels, rate)),
+            },
+            Content::Sound(sound, [before, _]) => {
+                let count = (self.duration() * rate).as_secs();
+                let times =
+                    (0..count).map(move |at| at as f64 / f64::from(rate) - before.as_secs_f64());
+                Box::new(times.map(|t| if t < 0.0 { 0.0 } else { sound.sample(t) as f32 }))
             }
-            None => Box::new(g3ruh::waveform(&self.levels, rate)),
         };
         waveform.map(|sample| (sample * self.peak) as i16)
     }

@@ -28,7 +28,7 @@ pub(super) struct Beacons {
 
 #[derive(Debug, Serialize)]
 pub(super) struct ForecastJson {
-    in_s: u64,
+    pub(super) in_s: u64,
     path: String,
 }
 
@@ -213,7 +213,7 @@ impl Station {
     }
 
     fn answer_askers(&mut self, result: Result<Transmitted, String>) {
-        let answer = match result.map(|sent| sent.packet.line) {
+        let answer = match result.map(|sent| sent.packet.to_string()) {
             Ok(line) if self.tracker.is_current() => Answer::Done(line),
             Ok(line) => Answer::Failed(format!(
                 "there is no fix; give the receiver a view of the sky. What went was {line}"

@@ -118,6 +118,8 @@ impl Station {
         }
         self.beacons.each().for_each(|beacon| beacon.lengthen_restart(extra));
         self.citizen.lengthen_restart(extra);
+        self.keyer.lengthen_restart(extra);
+        self.gateway.iter_mut().for_each(|gateway| gateway.lengthen_restart(extra));
         self.standing.lengthen_restart(extra);
         self.flight.iter_mut().for_each(|flight| flight.lengthen_restart(extra));
         if let Some(broadcaster) = self.base.as_mut().and_then(|base| base.broadcaster.as_mut()) {

@@ -7,13 +7,13 @@ use serde::Serialize;
 
 use super::access::{Access, AccessSettings};
 use super::load::Load;
-use super::request::{Purpose, Request, Timing};
+use super::request::{Cargo, Purpose, Request, Timing};
 use super::tuning::Tuning;
 use crate::geo::Moment;
 use crate::modem::{Burst, Envelope};
 use crate::wire::setting::Frequency;
 
-const DUTY_WINDOW: Duration = Duration::from_mins(10);
+pub(crate) const DUTY_WINDOW: Duration = Duration::from_mins(10);
 const QUEUE_LEN: usize = 64;
 /// From 30 km up the channel is never clear, so a beacon waits no longer than this.
 const BEACON_PATIENCE: Duration = Duration::from_secs(5);
@@ -37,6 +37,11 @@ impl GateSettings {
     /// The most airtime in any ten minutes.
     pub(crate) fn allowance(&self) -> Duration {
         DUTY_WINDOW * self.duty_limit_percent / 100
+    }
+
+    /// The same, for all but beacons and commands.
+    pub(crate) fn spare_allowance(&self) -> Duration {
+        self.allowance() - (self.allowance() / 4).min(BEACON_RESERVE)
     }
 }
 
@@ -81,8 +86,7 @@ pub(super) enum Hush {
 }
 
 pub(super) enum Passage {
-    /// With the frame that it carries.
-    Send(Burst, Vec<u8>),
+    Send(Burst, Cargo),
     Dropped(Request, String),
 }
 
@@ -96,6 +100,8 @@ pub(super) struct Gate {
     settings: GateSettings,
     ready: bool,
     pub(super) hush: Hush,
+    /// Someone is pressing keys, so only what is vital may go before this.
+    pub(super) held_until: Moment,
     pub(super) tuning: Option<Tuning>,
     access: Access,
     load: Load,
@@ -114,6 +120,7 @@ impl Gate {
             settings,
             ready: false,
             hush: Hush::None,
+            held_until: Moment::START,
             access: Access::new(seed),
             load,
             queue,
@@ -172,7 +179,7 @@ impl Gate {
     /// A request comes back from [`Self::poll`] as dropped, or from [`Self::finish`].
     pub(super) fn submit(&mut self, now: Moment, request: Request) {
         // A message comes by several digipeaters at once, and one acknowledgement serves them all.
-        let is_twin = |waiting: &Waiting| waiting.request.frame == request.frame;
+        let is_twin = |waiting: &Waiting| waiting.request.cargo == request.cargo;
         if matches!(request.purpose, Purpose::Message | Purpose::Order)
             && self.queue.iter().any(is_twin)
         {
@@ -184,7 +191,7 @@ impl Gate {
             tail: tail.unwrap_or(usual.tail),
             ..usual
         };
-        let burst = Burst::new(&request.frame, envelope);
+        let burst = request.cargo.burst(envelope);
         let place =
             self.queue.partition_point(|waiting| waiting.request.purpose <= request.purpose);
         self.queue.insert(place, Waiting { request, burst, since: now });
@@ -211,10 +218,10 @@ impl Gate {
         self.access.contend(now, AccessSettings { persistence, slot });
         let (place, _) = self.openings().find(|(_, opening)| *opening <= now)?;
         let Waiting { request, burst, .. } = self.queue.remove(place)?;
-        let frame = request.frame.clone();
+        let cargo = request.cargo.clone();
         self.access.withdraw();
         self.sending = Some((request, burst.duration()));
-        Some(Passage::Send(burst, frame))
+        Some(Passage::Send(burst, cargo))
     }
 
     /// Frees the radio, and gives back the request that it had, with its airtime.
@@ -265,7 +272,7 @@ impl Gate {
         }
     }
 
-    /// The places of those that might go next, and from when the duty limit allows it. Of the
+    /// The places of those that might go next, and from when they may. Of the
     /// rest only the first may, but a beacon need not wait behind it.
     fn candidates(&self) -> impl Iterator<Item = (usize, Moment)> {
         let is_free = self.works() && self.sending.is_none();
@@ -274,7 +281,14 @@ impl Gate {
             .filter(move |(place, waiting)| {
                 is_free && (*place == 0 || waiting.request.purpose.is_vital())
             })
-            .map(|(place, waiting)| (place, self.within_duty_from(waiting)))
+            .map(|(place, waiting)| {
+                let hold = if waiting.request.purpose.is_vital() {
+                    Moment::START
+                } else {
+                    self.held_until
+                };
+                (place, self.within_duty_from(waiting).max(hold))
+            })
     }
 
     /// When each of those may go, if only time stands in its way.
@@ -297,8 +311,7 @@ impl Gate {
     }
 
     fn allowance(&self, purpose: Purpose) -> Duration {
-        let whole = self.settings.allowance();
-        if purpose.is_vital() { whole } else { whole - (whole / 4).min(BEACON_RESERVE) }
+        if purpose.is_vital() { self.settings.allowance() } else { self.settings.spare_allowance() }
     }
 }
 

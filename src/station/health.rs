@@ -41,6 +41,7 @@ pub(crate) enum Part {
     Web,
     Tiles,
     Fleet,
+    Speech,
 }
 
 impl Part {
@@ -74,6 +75,7 @@ impl Part {
             Self::Web => "web".into(),
             Self::Tiles => "web.tiles".into(),
             Self::Fleet => "fleet".into(),
+            Self::Speech => "aprstt.speak".into(),
             Self::Kiss => "kiss".into(),
             Self::KissPty => "kiss.pty".into(),
             Self::Base => "dgps".into(),

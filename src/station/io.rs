@@ -2,13 +2,14 @@
 
 use std::time::Duration;
 
+use super::aprstt::Reply;
 use super::receiver::Instruction;
 use super::{
     Answer, Asker, Body, Command, Event, Memory, Outcome, Part, Purpose, RadioId, Record, Request,
     Timing,
 };
-use crate::geo::Ecef;
-use crate::modem::{Burst, Heard};
+use crate::geo::{Ecef, Moment};
+use crate::modem::{Burst, Catch, Speech};
 use crate::wire::aprs::Balloon;
 use crate::wire::ax25::Frame;
 use crate::wire::gnss::{Report, Tally};
@@ -30,7 +31,7 @@ pub(crate) enum Input {
     Tick,
     Receiver(Report),
     Tally(Tally),
-    Heard(RadioId, Heard),
+    Heard(RadioId, Catch),
     /// Whether someone is sending on this radio's channel.
     Carrier(RadioId, bool),
     /// A KISS client's frame.
@@ -57,6 +58,8 @@ pub(crate) enum Input {
         serial: u64,
         result: Result<(), String>,
     },
+    /// The answer to [`Action::Speak`].
+    Spoken(Reply, Result<Speech, String>),
     /// Something that an outer part wants in the log.
     Notice(Event),
     /// Nothing more is sent after this.
@@ -77,6 +80,8 @@ pub(crate) enum Action {
     Switch(Switch, Duration),
     /// It is answered by the health of [`Part::Tuner`].
     Tune(RadioId, Frequency),
+    /// Turn its words into sound.
+    Speak(Reply),
     /// Stop, and start the program again.
     Restart,
     /// Corrections, for every output but the radio.
@@ -94,6 +99,8 @@ pub(crate) enum Action {
 pub(super) enum Effect {
     Act(Action),
     Send(RadioId, Request),
+    /// Send nothing on this radio until then, unless it is vital.
+    Hold(RadioId, Moment),
     /// One of our own frames, for APRS-IS.
     Post(Purpose, Frame),
     /// Someone on the air has asked for our position.

@@ -6,6 +6,7 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use super::aprs::{Kept, LastOrder, Seen};
+use super::aprstt::User;
 use super::dgps::Survey;
 use super::flight::{Phase, Story};
 use crate::geo::{Moment, Utc};
@@ -46,6 +47,12 @@ pub(crate) struct Memory {
     pub(super) messages_seen: Vec<Seen>,
     pub(super) messages_pending: Vec<Kept>,
     pub(super) next_message_id: Option<u16>,
+    /// Since each beacon in Morse or PSK31 last went.
+    pub(super) keyed_age_ms: BTreeMap<String, Age>,
+    pub(super) psk31_count: u64,
+    /// Since APRStt's own object last went, and since each user was heard.
+    pub(super) aprstt_age_ms: Option<Age>,
+    pub(super) aprstt_users: Vec<(Age, User)>,
 }
 
 impl Memory {

@@ -2,6 +2,7 @@
 
 mod access;
 pub(crate) mod aprs;
+pub(crate) mod aprstt;
 mod beacon;
 mod beacons;
 mod clock;
@@ -15,6 +16,7 @@ pub(crate) mod flight;
 mod gate;
 mod health;
 mod io;
+pub(crate) mod keyer;
 mod load;
 mod memory;
 pub(crate) mod receiver;
@@ -27,6 +29,7 @@ mod snapshot;
 pub(crate) mod telemetry;
 #[cfg(test)]
 mod tests;
+mod timer;
 mod tracker;
 mod traffic;
 mod tuning;
@@ -34,6 +37,7 @@ pub(crate) mod zones;
 
 pub(crate) use self::access::AccessSettings;
 use self::aprs::{Citizen, Situation};
+use self::aprstt::Gateway;
 use self::beacon::Demand;
 pub(crate) use self::beacon::describe_pace;
 use self::beacons::Beacons;
@@ -44,13 +48,16 @@ use self::dgps::{Base, Broadcaster, Rover};
 use self::echo::Echoes;
 use self::flight::{Cutter, Flight, Forecaster, Watcher};
 use self::gate::Gate;
-pub(crate) use self::gate::{GateSettings, Outcome};
+pub(crate) use self::gate::{DUTY_WINDOW, GateSettings, Outcome};
 use self::health::Health;
 pub(crate) use self::health::Part;
 use self::io::Effect;
 pub(crate) use self::io::{Action, Input, Switch};
+use self::keyer::Keyer;
 pub(crate) use self::memory::{Memory, Recalled};
-pub(crate) use self::record::{Body, Event, Level, Received, Reception, Record, Transmitted};
+pub(crate) use self::record::{
+    Body, Event, Level, Packet, Received, Reception, Record, Transmitted,
+};
 use self::remote::Standing;
 pub(crate) use self::request::Timing;
 use self::request::{Purpose, Request};
@@ -60,7 +67,7 @@ pub(crate) use self::snapshot::Indication;
 use self::telemetry::{Sensors, TelemetrySender};
 use self::tracker::Tracker;
 use self::zones::Zones;
-use crate::geo::{Altitude, Moment, Utc};
+use crate::geo::{Altitude, Moment, Position, Utc};
 use crate::wire::gnss::Report;
 
 pub(crate) struct Station {
@@ -80,6 +87,8 @@ pub(crate) struct Station {
     standing: Standing,
     beacons: Beacons,
     citizen: Citizen,
+    gateway: Option<Gateway>,
+    keyer: Keyer,
     base: Option<Base>,
     rover: Option<Rover>,
     gates: Vec<Gate>,
@@ -123,6 +132,11 @@ impl Station {
                 .map(|radio| Gate::new(radio, seeds.u64(..)))
                 .collect(),
             citizen: Citizen::new(&settings, recalled, &mut seeds),
+            gateway: settings
+                .aprstt
+                .clone()
+                .map(|it| Gateway::new(settings.callsign, it, recalled)),
+            keyer: Keyer::new(&settings, recalled),
             echoes: Echoes::default(),
             health: Health::default(),
             memory_serial: 0,
@@ -154,6 +168,10 @@ impl Station {
             self.tracker.deadline(),
             self.beacon_deadline(),
             self.citizen.deadline(),
+            self.gateway
+                .as_ref()
+                .and_then(|gateway| gateway.deadline(self.public_position().is_some())),
+            self.keyer_deadline(),
             self.standing.deadline(),
             self.sensors.deadline(),
             self.flight.as_ref().and_then(Flight::deadline),
@@ -188,7 +206,12 @@ impl Station {
                 let event = self.health.count_damage(now, tally.damaged);
                 self.log(now, event);
             }
-            Input::Heard(radio, heard) => self.take_frame(now, radio, heard),
+            Input::Heard(radio, catch) => self.take_catch(now, radio, catch),
+            Input::Spoken(reply, speech) => {
+                let effects =
+                    self.gateway.as_ref().map(|gateway| gateway.spoken(now, reply, speech));
+                self.apply(now, effects.into_iter().flatten());
+            }
             Input::Carrier(radio, busy) => self.gates[radio.0].set_busy(now, busy),
             Input::Forward { radio, frame, timing } => self.forward(now, radio, frame, timing),
             Input::Internet(line) => {
@@ -220,6 +243,7 @@ impl Station {
             match effect {
                 Effect::Act(action) => self.actions.push(action),
                 Effect::Send(radio, request) => self.gates[radio.0].submit(now, request),
+                Effect::Hold(radio, until) => self.gates[radio.0].held_until = until,
                 Effect::Post(purpose, frame) => drop(self.post(now, purpose, &frame)),
                 Effect::Beacon => {
                     self.beacons.each().for_each(|beacon| beacon.demand(Demand::Query))
@@ -286,6 +310,10 @@ impl Station {
         self.advance_broadcaster(now);
         let effects = self.citizen.poll(self.situation(now));
         self.apply(now, effects);
+        let at = self.public_situation(now);
+        let effects = self.gateway.as_mut().map(|gateway| gateway.poll(at));
+        self.apply(now, effects.into_iter().flatten());
+        self.advance_keyer(now);
         self.advance_gates(now);
     }
 
@@ -330,10 +358,25 @@ impl Station {
         }
     }
 
+    /// One that may be told, with no time, as where we are: so if we move, only a current one.
+    fn public_position(&self) -> Option<Position> {
+        let is_true = self.tracker.is_current() || !self.settings.role.moves();
+        self.tracker
+            .sighting()
+            .filter(|_| is_true && !self.is_private)
+            .map(|sighting| sighting.fix.position)
+    }
+
+    fn public_situation(&self, now: Moment) -> Situation {
+        Situation { position: self.public_position(), ..self.situation(now) }
+    }
+
     fn remember(&mut self, now: Moment) {
         let mut memory = Memory::new(self.clock.earliest(now));
         self.beacons.write_to(&mut memory, now);
         self.citizen.write_to(&mut memory, now);
+        self.keyer.write_to(&mut memory, now);
+        self.gateway.iter().for_each(|gateway| gateway.write_to(&mut memory, now));
         self.standing.write_to(&mut memory, now);
         memory.flight = self.flight.as_ref().map(|flight| flight.story(now));
         memory.zone = self.zones.name().map(String::from);

@@ -1,5 +1,6 @@
 //! What goes in the log.
 
+use std::fmt;
 use std::time::Duration;
 
 use serde::Serialize;
@@ -7,13 +8,14 @@ use serde_json::{Map, Value};
 
 use super::Settings;
 use super::aprs::MessageRecord;
+use super::aprstt::EntryRecord;
 use super::dgps::Corrected;
 use super::flight::{PhaseChange, Prediction};
-use super::request::Purpose;
+use super::request::{Cargo, Purpose};
 use super::telemetry::Readings;
 use crate::geo::Utc;
-use crate::modem::{Heard, Repair};
-use crate::wire::ax25::{Frame, Monitor};
+use crate::modem::{Heard, Printed, Repair};
+use crate::wire::ax25::{Escaped, Frame, Monitor};
 use crate::wire::gnss::EpochJson;
 
 /// The log gives it its `log_id` and `seq`.
@@ -35,6 +37,7 @@ pub(crate) enum Body {
     Tx(Transmitted),
     Rx(Received),
     Message(MessageRecord),
+    Entry(EntryRecord),
     Correction(Corrected),
     Event(Event),
 }
@@ -50,6 +53,7 @@ impl Body {
             Self::Tx(_) => "tx",
             Self::Rx(_) => "rx",
             Self::Message(_) => "message",
+            Self::Entry(_) => "aprstt",
             Self::Correction(_) => "correction",
             Self::Event(_) => "event",
         }
@@ -72,23 +76,40 @@ pub(crate) struct Rejected {
     pub(super) reason: String,
 }
 
+/// What was on the air.
 #[derive(Clone, Debug, PartialEq, Serialize)]
-pub(crate) struct Packet {
-    #[serde(rename = "packet")]
-    pub(crate) line: String,
-    /// The bytes of any frame but the usual kind, since its monitor line may not give them all.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    hex: Option<String>,
+#[serde(untagged)]
+pub(crate) enum Packet {
+    Frame {
+        packet: String,
+        /// The bytes of any frame but the usual kind, whose monitor line may not give them all.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        hex: Option<String>,
+    },
+    Text {
+        mode: &'static str,
+        text: String,
+    },
 }
 
 impl Packet {
     fn new(frame: &[u8]) -> Self {
         let hex = || frame.iter().map(|byte| format!("{byte:02x}")).collect();
-        Self { line: Monitor(frame).to_string(), hex: Frame::from_bytes(frame).is_err().then(hex) }
+        let hex = Frame::from_bytes(frame).is_err().then(hex);
+        Self::Frame { packet: Monitor(frame).to_string(), hex }
     }
 }
 
-/// A frame that was heard.
+impl fmt::Display for Packet {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Frame { packet, .. } => f.write_str(packet),
+            Self::Text { mode, text } => write!(f, "{mode}: {}", Escaped(text.as_bytes())),
+        }
+    }
+}
+
+/// A frame, or a line of PSK31, that was heard.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Received {
     pub(crate) radio: String,
@@ -103,24 +124,41 @@ pub(crate) struct Received {
 pub(crate) struct Reception {
     #[serde(flatten)]
     pub(crate) packet: Packet,
-    level_dbfs: f64,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    level_dbfs: Option<f64>,
     /// 0 to 100.
     quality: u8,
-    repair: Repair,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    repair: Option<Repair>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    tone_hz: Option<u32>,
+}
+
+impl From<&Printed> for Reception {
+    fn from(Printed { text, hz, quality, .. }: &Printed) -> Self {
+        Self {
+            packet: Packet::Text { mode: "psk31", text: text.clone() },
+            level_dbfs: None,
+            quality: (quality * 100.0).round() as u8,
+            repair: None,
+            tone_hz: Some(hz.round() as u32),
+        }
+    }
 }
 
 impl From<&Heard> for Reception {
     fn from(heard: &Heard) -> Self {
         Self {
             packet: Packet::new(&heard.frame),
-            level_dbfs: (f64::from(heard.level_dbfs) * 10.0).round() / 10.0,
+            level_dbfs: Some((f64::from(heard.level_dbfs) * 10.0).round() / 10.0),
             quality: (heard.quality * 100.0).round() as u8,
-            repair: heard.repair,
+            repair: Some(heard.repair),
+            tone_hz: None,
         }
     }
 }
 
-/// A frame that went out whole.
+/// What went out whole.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 pub(crate) struct Transmitted {
     pub(crate) radio: String,
@@ -131,11 +169,14 @@ pub(crate) struct Transmitted {
 }
 
 impl Transmitted {
-    pub(super) fn new(radio: &str, purpose: Purpose, frame: &[u8], airtime: Duration) -> Self {
+    pub(super) fn new(radio: &str, purpose: Purpose, cargo: Cargo, airtime: Duration) -> Self {
         Self {
             radio: radio.into(),
             purpose: purpose.name(),
-            packet: Packet::new(frame),
+            packet: match cargo {
+                Cargo::Frame(frame) => Packet::new(&frame),
+                Cargo::Text(manner, text) => Packet::Text { mode: manner.name(), text },
+            },
             airtime_s: airtime.as_millis() as f64 / 1000.0,
         }
     }

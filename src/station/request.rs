@@ -1,11 +1,12 @@
-//! A frame that wants to go on the air.
+//! Something that wants to go on the air.
 
 use std::time::Duration;
 
 use crate::geo::Moment;
+use crate::modem::{Burst, Envelope, Manner};
 use crate::wire::ax25::Frame;
 
-/// Why a frame is sent. The most urgent is first.
+/// Why it is sent. The most urgent is first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Purpose {
     Position,
@@ -21,7 +22,12 @@ pub(crate) enum Purpose {
     /// A routine status, or the answer to a query.
     Announcement,
     Object,
+    /// APRStt's, to a user.
+    Reply,
     Bulletin,
+    Identification,
+    Recovery,
+    Psk31,
     Kiss,
 }
 
@@ -31,7 +37,10 @@ impl Purpose {
             Self::Position => "position",
             Self::Corrections => "corrections",
             Self::Order => "command",
-            Self::Telemetry => "telemetry",
+            Self::Telemetry | Self::Psk31 => "telemetry",
+            Self::Reply => "reply",
+            Self::Identification => "identification",
+            Self::Recovery => "recovery",
             Self::Digipeat => "digipeat",
             Self::Message => "message",
             Self::Status | Self::Announcement => "status",
@@ -61,10 +70,32 @@ pub(crate) struct Timing {
     pub(crate) slot: Option<Duration>,
 }
 
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Cargo {
+    Frame(Vec<u8>),
+    Text(Manner, String),
+}
+
+impl Cargo {
+    pub(super) fn burst(&self, envelope: Envelope) -> Burst {
+        match self {
+            Self::Frame(frame) => Burst::new(frame, envelope),
+            Self::Text(manner, text) => Burst::text(manner, text, envelope),
+        }
+    }
+
+    pub(super) fn into_bytes(self) -> Vec<u8> {
+        match self {
+            Self::Frame(frame) => frame,
+            Self::Text(_, text) => text.into(),
+        }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Request {
     pub(super) purpose: Purpose,
-    pub(super) frame: Vec<u8>,
+    pub(super) cargo: Cargo,
     /// After this it would mislead, and is dropped.
     pub(super) expires: Moment,
     pub(super) timing: Timing,
@@ -72,6 +103,10 @@ pub(super) struct Request {
 
 impl Request {
     pub(super) fn new(purpose: Purpose, frame: &Frame, expires: Moment) -> Self {
-        Self { purpose, frame: frame.to_bytes(), expires, timing: Timing::default() }
+        Self { purpose, cargo: Cargo::Frame(frame.to_bytes()), expires, timing: Timing::default() }
+    }
+
+    pub(super) fn text(purpose: Purpose, manner: Manner, text: String, expires: Moment) -> Self {
+        Self { purpose, cargo: Cargo::Text(manner, text), expires, timing: Timing::default() }
     }
 }

@@ -6,8 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::GateSettings;
 use super::aprs::AprsSettings;
+use super::aprstt::GatewaySettings;
 use super::dgps::{DgpsSettings, RoverSettings};
 use super::flight::{CutdownRules, FlightSettings};
+use super::keyer::{MorseSettings, Psk31Settings};
 use super::telemetry::{SensorSettings, TelemetrySettings};
 use super::zones::Zone;
 use crate::geo::{Altitude, Area, Ecef, Position, geoid};
@@ -26,6 +28,9 @@ pub(crate) struct Settings {
     pub(crate) dgps: Option<(Option<RadioId>, DgpsSettings)>,
     pub(crate) rover: Option<RoverSettings>,
     pub(crate) aprs: AprsSettings,
+    pub(crate) aprstt: Option<GatewaySettings>,
+    pub(crate) morse: Option<(RadioId, MorseSettings)>,
+    pub(crate) psk31: Option<(RadioId, Psk31Settings)>,
     pub(crate) radios: Vec<GateSettings>,
     pub(crate) flight: FlightSettings,
     /// Where a balloon will land, if that is higher than its launch site.

@@ -3,6 +3,7 @@
 mod campaign;
 mod channel;
 mod flight;
+mod keyed;
 mod network;
 mod orders;
 mod places;
@@ -78,10 +79,10 @@ impl Bench {
                 }
                 Action::Record(Record { body: Body::Tx(sent), .. }) => {
                     let keyed_at = self.now.seconds_from(Moment::START) - sent.airtime_s;
-                    self.sent.push(((keyed_at * 100.0).round() / 100.0, sent.packet.line));
+                    self.sent.push(((keyed_at * 100.0).round() / 100.0, sent.packet.to_string()));
                 }
                 Action::Record(Record { body: Body::Rx(heard), .. }) => {
-                    self.heard.push(heard.reception.packet.line)
+                    self.heard.push(heard.reception.packet.to_string())
                 }
                 Action::Record(Record { body: Body::Event(event), .. }) => self.events.push(event),
                 other => self.others.push(other),

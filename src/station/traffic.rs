@@ -1,17 +1,19 @@
-//! Frames on their way in and out.
+//! What is heard on its way in, and what is sent on its way out.
 
 use std::time::Duration;
 
 use super::gate::{Hush, Passage};
+use super::request::Cargo;
 use super::zones::Rule;
 use super::{
-    Action, Body, Event, Outcome, Purpose, RadioId, Received, Record, Request, Station, Timing,
-    Transmitted,
+    Action, Body, Effect, Event, Outcome, Purpose, RadioId, Received, Record, Request, Station,
+    Timing, Transmitted,
 };
 use crate::geo::Moment;
-use crate::modem::Heard;
+use crate::modem::{Catch, Heard, Printed};
 use crate::wire::aprs_is;
 use crate::wire::ax25::Frame;
+use crate::wire::ukhas::{self, Sentence};
 
 /// How long a KISS client's frame may wait. By then its sender has tried again.
 const FORWARD_PATIENCE: Duration = Duration::from_mins(1);
@@ -19,7 +21,31 @@ const FORWARD_PATIENCE: Duration = Duration::from_mins(1);
 const INTERNET: &str = "APRS-IS";
 
 impl Station {
-    pub(super) fn take_frame(&mut self, now: Moment, radio: RadioId, heard: Heard) {
+    pub(super) fn take_catch(&mut self, now: Moment, radio: RadioId, catch: Catch) {
+        match catch {
+            Catch::Frame(heard) => self.take_frame(now, radio, heard),
+            Catch::Line(line) => self.take_line(now, radio, &line),
+            Catch::Key(press) => {
+                let at = self.public_situation(now);
+                let effects = self.gateway.as_mut().map(|gateway| gateway.press(at, press.key));
+                self.apply(now, effects.into_iter().flatten());
+            }
+        }
+    }
+
+    fn take_line(&mut self, now: Moment, radio: RadioId, line: &Printed) {
+        if self.echoes.is_ours(now, line.text.as_bytes()) {
+            return;
+        }
+        let sentence = Sentence::parse(&line.text);
+        let decoded = sentence.as_ref().map(ukhas::fields).unwrap_or_default();
+        let radio = self.gates[radio.0].name().into();
+        let record = Effect::Record(Body::Rx(Received { radio, reception: line.into(), decoded }));
+        let balloon = sentence.and_then(|sentence| sentence.ok()?.balloon());
+        self.apply(now, [record].into_iter().chain(balloon.map(Effect::Watch)));
+    }
+
+    fn take_frame(&mut self, now: Moment, radio: RadioId, heard: Heard) {
         if self.echoes.is_ours(now, &heard.frame) {
             return;
         }
@@ -37,8 +63,8 @@ impl Station {
     }
 
     pub(super) fn forward(&mut self, now: Moment, radio: RadioId, frame: Vec<u8>, timing: Timing) {
-        let expires = now + FORWARD_PATIENCE;
-        self.gates[radio.0].submit(now, Request { purpose: Purpose::Kiss, frame, expires, timing });
+        let (cargo, expires) = (Cargo::Frame(frame), now + FORWARD_PATIENCE);
+        self.gates[radio.0].submit(now, Request { purpose: Purpose::Kiss, cargo, expires, timing });
     }
 
     /// Sends one of our own frames to APRS-IS.
@@ -52,7 +78,8 @@ impl Station {
         let direct =
             Frame::new(frame.source(), frame.destination(), Vec::new(), frame.info().into())
                 .ok()?;
-        let sent = Transmitted::new(INTERNET, purpose, &direct.to_bytes(), Duration::ZERO);
+        let sent =
+            Transmitted::new(INTERNET, purpose, Cargo::Frame(direct.to_bytes()), Duration::ZERO);
         let record = Record { time: self.clock.at(now), body: Body::Tx(sent.clone()) };
         self.actions.extend([Action::Uplink(line), Action::Record(record)]);
         Some(sent)
@@ -86,9 +113,11 @@ impl Station {
             );
             while let Some(passage) = self.gates[radio.0].poll(now) {
                 match passage {
-                    Passage::Send(burst, frame) => {
-                        self.citizen.note_sent(now, radio, &frame);
-                        self.echoes.expect(now, burst.duration(), frame);
+                    Passage::Send(burst, cargo) => {
+                        if let Cargo::Frame(frame) = &cargo {
+                            self.citizen.note_sent(now, radio, frame);
+                        }
+                        self.echoes.expect(now, burst.duration(), cargo.into_bytes());
                         self.actions.push(Action::Transmit(radio, burst));
                     }
                     Passage::Dropped(request, reason) => {
@@ -102,12 +131,12 @@ impl Station {
 
     pub(super) fn take_outcome(&mut self, now: Moment, radio: RadioId, outcome: Outcome) {
         let gate = &mut self.gates[radio.0];
-        let Some((Request { purpose, frame, .. }, airtime)) = gate.finish(now, &outcome) else {
+        let Some((Request { purpose, cargo, .. }, airtime)) = gate.finish(now, &outcome) else {
             return;
         };
         let result = match &outcome {
             Outcome::Sent { keyed_at } => {
-                let sent = Transmitted::new(gate.name(), purpose, &frame, airtime);
+                let sent = Transmitted::new(gate.name(), purpose, cargo, airtime);
                 self.beacons.note_sent(now, radio);
                 let (time, body) = (self.clock.at(*keyed_at), Body::Tx(sent.clone()));
                 self.actions.push(Action::Record(Record { time, body }));

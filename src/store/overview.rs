@@ -12,10 +12,11 @@ use crate::wire::entry::Point;
 /// take turns, so one would not show them all.
 const SAMPLED: [(&str, i64, usize); 2] = [("fix", 1500, 1), ("telemetry", 300, 6)];
 /// The newest of each kind come whole.
-const NEWEST: [(&str, u32); 9] = [
+const NEWEST: [(&str, u32); 10] = [
     ("fix", 60),
     ("telemetry", 30),
     ("rx", 1000),
+    ("aprstt", 500),
     ("tx", 100),
     ("message", 100),
     ("prediction", 100),

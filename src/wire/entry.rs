@@ -71,7 +71,8 @@ impl Entry {
     /// Where its station was. A rejected fix or a prediction is no such thing.
     pub(crate) fn point(&self) -> Option<Point> {
         let said = self.innermost();
-        let is_true = matches!(self.kind.as_str(), "fix" | "rx") && said.alive != Some(false);
+        let is_true =
+            matches!(self.kind.as_str(), "fix" | "rx" | "aprstt") && said.alive != Some(false);
         said.place(&self.time).filter(|_| is_true)
     }
 

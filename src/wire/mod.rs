@@ -2,6 +2,7 @@
 
 pub(crate) mod aprs;
 pub(crate) mod aprs_is;
+pub(crate) mod aprstt;
 pub mod ax25;
 pub(crate) mod chrony;
 pub(crate) mod endpoint;
@@ -15,5 +16,7 @@ pub(crate) mod order;
 pub(crate) mod rtcm2;
 pub(crate) mod setting;
 pub(crate) mod sniff;
+pub(crate) mod table;
 pub(crate) mod text;
+pub(crate) mod ukhas;
 pub(crate) mod url;

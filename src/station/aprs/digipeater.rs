@@ -9,6 +9,7 @@ use std::time::Duration;
 use super::duplicates::{Duplicates, Fingerprint};
 use super::settings::{DigipeaterSettings, Method};
 use crate::geo::Moment;
+use crate::station::request::Cargo;
 use crate::station::{Effect, Purpose, RadioId, Request, Timing};
 use crate::wire::aprs::{hops_left, hops_made, is_flood, is_wide};
 use crate::wire::ax25::{Address, Frame, Hop, MAX_HOPS};
@@ -92,7 +93,7 @@ impl Digipeater {
                 radio,
                 Request {
                     purpose: Purpose::Digipeat,
-                    frame,
+                    cargo: Cargo::Frame(frame),
                     expires: now + SHELF_LIFE,
                     timing: AT_ONCE,
                 },

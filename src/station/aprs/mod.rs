@@ -33,7 +33,7 @@ pub(super) use self::outbox::{Kept, PendingJson};
 use self::queries::Queries;
 pub(crate) use self::settings::{
     AprsSettings, BulletinSettings, CommandSettings, DigipeaterSettings, IgateSettings,
-    MessageSettings, ObjectSettings,
+    MessageSettings, ObjectName, ObjectSettings,
 };
 use super::{Action, Answer, Asker, Effect, Memory, Purpose, RadioId, Recalled, Request, Settings};
 use crate::geo::{Moment, Position, Utc};

@@ -168,7 +168,7 @@ pub(crate) struct ObjectSettings {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct ObjectName(pub(super) String);
+pub(crate) struct ObjectName(pub(in crate::station) String);
 
 impl FromStr for ObjectName {
     type Err = &'static str;

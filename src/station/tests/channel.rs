@@ -1,7 +1,7 @@
 //! Sharing the channel with other stations, and with KISS clients.
 
 use super::*;
-use crate::modem::{Heard, Repair};
+use crate::modem::{Catch, Heard, Repair};
 use crate::wire::ax25::Frame;
 
 impl Bench {
@@ -15,7 +15,7 @@ impl Bench {
         let (end, repair) = (Duration::ZERO, Repair::None);
         self.handle(Input::Heard(
             MAIN,
-            Heard { frame, end, level_dbfs: -6.0, quality: 1.0, repair },
+            Catch::Frame(Heard { frame, end, level_dbfs: -6.0, quality: 1.0, repair }),
         ));
     }
 }

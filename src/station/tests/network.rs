@@ -1,7 +1,7 @@
 //! Messages, queries, the IGate and announcements.
 
 use super::*;
-use crate::modem::{Heard, Repair};
+use crate::modem::{Catch, Heard, Repair};
 
 const SITE: &str = "[position]\nlat = 49.0\nlon = -72.0\n";
 const IGATE: &str = "[igate]\nserver = '127.0.0.1'\npasscode = 13023\n";
@@ -263,7 +263,13 @@ fn a_frame_mended_by_guessing_bits_is_neither_repeated_nor_gated() {
         let frame = "W1AW>APRS,WIDE2-1:>Hi".parse::<crate::wire::ax25::Frame>().unwrap().to_bytes();
         bench.handle(Input::Heard(
             MAIN,
-            Heard { frame, end: Duration::ZERO, level_dbfs: -6.0, quality: 0.5, repair },
+            Catch::Frame(Heard {
+                frame,
+                end: Duration::ZERO,
+                level_dbfs: -6.0,
+                quality: 0.5,
+                repair,
+            }),
         ));
         bench.wait(5);
         assert_eq!([bench.heard.len(), bench.sent.len(), bench.uplinked()], [1, count, count]);
@@ -280,7 +286,8 @@ fn a_route_repeats_from_one_radio_to_another() {
     let heard =
         Heard { frame, end: Duration::ZERO, level_dbfs: -6.0, quality: 1.0, repair: Repair::None };
     for (radio, expected) in [(RadioId(1), None), (MAIN, Some(RadioId(1)))] {
-        let actions = bench.station.handle(bench.now, Input::Heard(radio, heard.clone()));
+        let actions =
+            bench.station.handle(bench.now, Input::Heard(radio, Catch::Frame(heard.clone())));
         let sent_on = actions.iter().find_map(|action| {
             if let Action::Transmit(radio, _) = action { Some(*radio) } else { None }
         });

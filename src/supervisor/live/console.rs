@@ -32,10 +32,11 @@ impl Console {
             Body::Telemetry(_) | Body::Prediction(_) => return,
             Body::Phase(change) => format!("{time} {}: {}\n", change.phase, change.reason),
             Body::Tx(sent) if sent.airtime_s == 0.0 => {
-                format!("{time} gave {} {}\n", sent.radio, sent.packet.line)
+                format!("{time} gave {} {}\n", sent.radio, sent.packet)
             }
-            Body::Tx(sent) => format!("{time} sent {}\n", sent.packet.line),
-            Body::Rx(heard) => format!("{time} heard {}\n", heard.reception.packet.line),
+            Body::Tx(sent) => format!("{time} sent {}\n", sent.packet),
+            Body::Rx(heard) => format!("{time} heard {}\n", heard.reception.packet),
+            Body::Entry(entry) => format!("{time} {entry}\n"),
             Body::Message(message) => format!("{time} {message}\n"),
             Body::Event(event) if event.level == Level::Info => {
                 format!("{time} {}\n", event.message)

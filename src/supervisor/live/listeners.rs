@@ -16,6 +16,7 @@ pub(super) fn start(config: &Config, inbox: &Inbox) -> io::Result<BTreeMap<Strin
     let mut scopes = BTreeMap::new();
     for (id, (name, radio)) in (0..).map(RadioId).zip(&config.radios) {
         let Some(settings) = radio.listener() else { continue };
+        let settings = ListenerSettings { wanted: config.wanted(id), ..settings };
         scopes.insert(name.clone(), settings.scope.clone());
         let run = move |settings: &mut ListenerSettings, inbox: &Inbox| {
             let Ok(()) = Listener::run(settings, |hearing| {

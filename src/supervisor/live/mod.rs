@@ -15,6 +15,7 @@ mod payload;
 mod radios;
 mod signals;
 mod tones;
+mod voice;
 mod watchdog;
 mod web;
 mod worker;
@@ -34,6 +35,7 @@ use self::payload::Payload;
 use self::radios::{NotReleased, Radios};
 use self::signals::Signals;
 pub(crate) use self::tones::send_tones;
+use self::voice::Voice;
 use self::watchdog::Watchdog;
 use self::worker::Inbox;
 use crate::config::Config;
@@ -112,6 +114,7 @@ struct Live {
     started: Instant,
     radios: Radios,
     payload: Payload,
+    voice: Voice,
     is_restarting: bool,
     archive: Archive,
     keeper: Keeper,
@@ -139,6 +142,7 @@ impl Live {
             started,
             radios,
             payload,
+            voice: Voice::start(config, inbox)?,
             is_restarting: false,
             archive: Archive::start(config, inbox)?,
             keeper: Keeper::start(file, inbox)?,
@@ -187,6 +191,7 @@ impl Live {
                 }
                 Action::Switch(switch, on_for) => self.payload.switch(switch, on_for),
                 Action::Tune(radio, frequency) => self.payload.tune(radio, frequency),
+                Action::Speak(reply) => self.voice.speak(reply),
                 Action::Restart => self.is_restarting = true,
                 Action::Instruct(instruction) => self.outlets.instruct(instruction),
                 Action::Stream(messages) => {

@@ -1,6 +1,7 @@
 //! Tries each part once, as `run` would use it, and keys nothing.
 
 mod payload;
+mod tones;
 
 use std::cell::RefCell;
 use std::fmt::Display;
@@ -65,6 +66,7 @@ pub(crate) fn run(config: &Config, mut show: impl FnMut(Finding)) {
         note("digipeater", digipeater(config, &routes));
     }
     payload::plans(config, &mut note);
+    tones::plans(config, &mut note);
     // Opening a PTT line releases it, which would cut a running station short.
     if Lock::is_held(&config.log.path) {
         note(

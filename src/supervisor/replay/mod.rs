@@ -15,6 +15,7 @@ use self::outputs::Outputs;
 use self::timeline::Timeline;
 use crate::config::Config;
 use crate::device::audio::AudioFile;
+use crate::device::speech;
 use crate::device::tape::Tape;
 use crate::geo::{Moment, Utc};
 use crate::station::{
@@ -56,7 +57,7 @@ impl Replay {
             let (id, radio) = config.choose_radio(None).ok_or(Error::NoMainRadio)?;
             Ok::<_, Error>(Airwaves::new(
                 id,
-                Tape::new(audio, radio.input_channel, radio.mode, radio.effort)?,
+                Tape::new(audio, radio.input_channel, config.wanted(id))?,
             ))
         };
         let airwaves = audio.map(tune_in).transpose()?;
@@ -226,6 +227,10 @@ impl Run {
                     answers.push(Input::Remembered { serial, result: Ok(()) })
                 }
                 Action::Tune(radio, _) => answers.push(Input::Health(Part::Tuner(radio), Ok(()))),
+                Action::Speak(reply) => {
+                    let speech = speech::speak(&reply.words);
+                    answers.push(Input::Spoken(reply, speech));
+                }
                 Action::Switch(..) | Action::Restart => {}
                 Action::Deliver(..) | Action::Uplink(_) | Action::Answer(..) => {}
                 Action::Stream(_) | Action::Instruct(_) => {}

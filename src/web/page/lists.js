@@ -21,20 +21,27 @@ export function drawRecords(id, records, cells) {
   return reconcile(byId(id), [...byKey.keys()], row);
 }
 
+/**
+ * @param {LogRecord} record
+ * @returns {[tone: string, text: string]}
+ */
+function heading({ kind, source, purpose, mode, name, result }) {
+  if (kind === "tx") return ["tx", `Sent ${purpose}`];
+  if (kind === "rx") return ["rx", `Heard ${source ?? mode ?? "a frame"}`];
+  return result === "refused" ? ["bad", "Refused keys"] : ["rx", `Keys from ${name ?? "a query"}`];
+}
+
 /** @param {Model} model */
 export function drawPackets(model) {
-  drawRecords(
-    "packet-list",
-    model.packets,
-    ({ kind, time, source, purpose, radio, quality, packet }) => {
-      const facts = [kind === "rx" && `quality ${quality}`, radio, clock(seconds(time))];
-      return [
-        make("strong", kind, kind === "rx" ? `Heard ${source ?? "a frame"}` : `Sent ${purpose}`),
-        make("span", "aside", facts.filter(Boolean).join(" · ")),
-        make("code", "", packet ?? ""),
-      ];
-    },
-  );
+  drawRecords("packet-list", model.packets, (record) => {
+    const { kind, time, radio, quality, mode, packet, text, keys, reason } = record;
+    const facts = [kind === "rx" && `quality ${quality}`, mode, radio, clock(seconds(time))];
+    return [
+      make("strong", ...heading(record)),
+      make("span", "aside", facts.filter(Boolean).join(" · ")),
+      make("code", "", packet ?? text ?? [keys, reason].filter(Boolean).join(": ")),
+    ];
+  });
 }
 
 /**

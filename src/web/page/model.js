@@ -177,7 +177,7 @@ export class Model {
     const t = seconds(record.time);
     this.seq = record.seq;
     if (record.kind === "fix") this.ours.moveTo(pointOf(record));
-    else if (record.kind === "rx") this.takePacket(record);
+    else if (record.kind === "rx" || record.kind === "aprstt") this.takePacket(record);
     else if (record.kind === "tx") pushNewest(this.packets, record);
     else if (record.kind === "message") this.takeMessage(record);
     else if (record.kind === "event") pushNewest(this.events, record);

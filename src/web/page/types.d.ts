@@ -21,6 +21,10 @@ export interface LogRecord extends Place {
   radio?: string;
   purpose?: string;
   packet?: string;
+  mode?: string;
+  keys?: string;
+  result?: string;
+  reason?: string;
   quality?: number | string;
   source?: string;
   name?: string;

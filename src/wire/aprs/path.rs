@@ -16,11 +16,14 @@ impl Path {
         Self(vec![Address::from_padded(*b"WIDE2 ").with_ssid(1)])
     }
 
+    /// `WIDE1-1`: any one digipeater.
+    pub(crate) fn fill_in() -> Self {
+        Self(vec![Address::from_padded(*b"WIDE1 ").with_ssid(1)])
+    }
+
     /// `WIDE1-1,WIDE2-1`: a fill-in digipeater may take the first hop.
     pub(crate) fn mobile() -> Self {
-        let mut path = Self::wide();
-        path.0.insert(0, Address::from_padded(*b"WIDE1 ").with_ssid(1));
-        path
+        Self([Self::fill_in().0, Self::wide().0].concat())
     }
 
     /// The sum of N over its `WIDEn-N` entries, plus one for each other entry.

@@ -21,6 +21,12 @@ impl Symbol {
     pub(crate) const TARGET: Self = Self { table: b'/', code: b'/' };
     /// The circle with a `D` overlay.
     pub(crate) const DGPS: Self = Self { table: b'D', code: b'0' };
+    pub(crate) const APRSTT_GATEWAY: Self = Self { table: b'\\', code: b'=' };
+
+    /// The box that stands for a user of APRStt.
+    pub(crate) fn aprstt_user(overlay: Option<char>) -> Self {
+        Self { table: overlay.map_or(b'\\', |letter| letter as u8), code: b'A' }
+    }
 
     pub(super) fn new(table: u8, code: u8) -> Option<Self> {
         let is_table = matches!(table, b'/' | b'\\' | b'0'..=b'9' | b'A'..=b'Z');

@@ -22,7 +22,9 @@ impl Digipeater {
             self.hear(at(seconds), MAIN, &frame, &frame.to_bytes());
         }
         let line = |effect| match effect {
-            Effect::Send(_, request) => Frame::from_bytes(&request.frame).unwrap().to_string(),
+            Effect::Send(_, request) => {
+                Frame::from_bytes(&request.cargo.into_bytes()).unwrap().to_string()
+            }
             _ => unreachable!(),
         };
         self.poll(at(seconds)).into_iter().map(line).collect()

@@ -84,6 +84,10 @@ pub(crate) struct Balloon {
     pub(crate) stamp_s: Option<u32>,
 }
 
+impl Balloon {
+    pub(crate) const HEIGHTS_M: std::ops::Range<f64> = -500.0..60_000.0;
+}
+
 /// UTF-8 if it is that, and otherwise Latin-1, in which no byte is lost.
 pub(crate) fn to_text(bytes: &[u8]) -> Cow<'_, str> {
     str::from_utf8(bytes)
@@ -129,7 +133,7 @@ impl<'a> Decoded<'a> {
         if let Some(inner) = &self.inner {
             return inner.balloon();
         }
-        let alt_m = self.place.alt_m.filter(|metres| (-500.0..60_000.0).contains(metres));
+        let alt_m = self.place.alt_m.filter(|metres| Balloon::HEIGHTS_M.contains(metres));
         let alt_m = alt_m.filter(|_| {
             self.place.symbol.is_none_or(|symbol| symbol.code == Symbol::BALLOON.code)
         })?;

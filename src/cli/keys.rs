@@ -1,0 +1,210 @@
+//! `aloft keys`
+
+use std::io::Write;
+use std::path::PathBuf;
+
+use anyhow::{Result, anyhow, bail, ensure};
+
+use super::terminal;
+use crate::config::Config;
+use crate::geo::Position;
+use crate::station::aprstt::{Located, Places};
+use crate::wire::aprstt::{Entry, Fields, Name, Overlay, Place, QUERY, STATUSES, Suffix};
+
+/// The coarsest of the usual grids misses by less.
+const MAX_MISS_M: f64 = 15_000.0;
+
+#[derive(clap::Args)]
+#[command(arg_required_else_help = true)]
+pub(super) struct Keys {
+    /// A callsign to spell, such as N0CALL; or keys to explain, such as 'B01*A27773#'
+    #[arg(id = "CALL|KEYS")]
+    subject: Option<String>,
+    /// The letter or digit on the call's symbol
+    #[arg(long, default_value = "0", value_name = "CHAR")]
+    overlay: char,
+    /// Spell the call's short form, which serves once the whole has been heard
+    #[arg(long, requires = "CALL|KEYS")]
+    suffix: bool,
+    /// In place of a call: a name or a runner's number, with no checksum
+    #[arg(long, conflicts_with = "CALL|KEYS")]
+    name: Option<String>,
+    /// In decimal degrees
+    #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true, value_parser = position)]
+    position: Option<Position>,
+    /// The digit after B [default: the one that comes nearest]
+    #[arg(long, value_name = "0-9", requires = "position", value_parser = clap::value_parser!(u8).range(..10))]
+    form: Option<u8>,
+    /// Where its user is listening
+    #[arg(long, value_name = "MHZ", value_parser = kilohertz)]
+    frequency: Option<u32>,
+    /// 1 to 9, or its words, such as "in service"; 0 takes one back
+    #[arg(long, value_parser = status)]
+    status: Option<u8>,
+    /// Letters, digits and spaces
+    #[arg(long, alias = "comment")]
+    text: Option<String>,
+    /// Print a card for this call, with each status and each of the gateway's places
+    #[arg(long, requires = "CALL|KEYS")]
+    card: bool,
+    /// The gateway's configuration, which says what a position's digits mean
+    #[arg(long, short, value_name = "FILE")]
+    config: Option<PathBuf>,
+}
+
+impl Keys {
+    pub(super) fn run(self) -> Result<()> {
+        let config = self.config.as_deref().map(Config::load).transpose()?;
+        let home = config.as_ref().and_then(|config| Some(config.position?.position));
+        let places = config.and_then(|config| Some(config.aprstt?.places)).unwrap_or_default();
+        let keys = self.subject.as_ref().filter(|subject| subject.contains(['#', '*']));
+        let rows = match keys {
+            Some(keys) => {
+                self.explain(&keys.to_uppercase().replace([' ', '-'], ""), &places, home)?
+            }
+            None if self.card => self.card(&places)?,
+            None => vec![(String::new(), self.spell(&places, home)?)],
+        };
+        let width = rows.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
+        let mut output = terminal::output();
+        for (label, text) in rows {
+            writeln!(output, "{}", format!("{label:width$}  {text}").trim())?;
+        }
+        Ok(output.flush()?)
+    }
+
+    /// Its SSID is the gateway's to add.
+    fn call(&self, is_short: bool) -> Result<Option<Name>> {
+        let Some(call) = self.subject.as_ref().and_then(|call| call.trim().split('-').next())
+        else {
+            return Ok(self.name.as_deref().map(Name::unchecked).transpose()?);
+        };
+        let overlay = Overlay::try_from(self.overlay)?;
+        let whole = Name::call(call, overlay)?;
+        Ok(Some(if is_short { Name::Suffix(Suffix::of(call, overlay)) } else { whole }))
+    }
+
+    fn spell(&self, places: &Places, home: Option<Position>) -> Result<String> {
+        let place = self.position.map(|position| self.place(position, places, home)).transpose()?;
+        let fields = Fields {
+            place,
+            frequency_khz: self.frequency,
+            text: self.text.clone(),
+            status: self.status,
+        };
+        let name = self.call(self.suffix)?.map(|name| name.to_keys()).transpose()?;
+        let keys = fields.to_keys()? + &name.unwrap_or_default();
+        ensure!(!keys.is_empty(), "there is nothing to spell; give a call, --position or --text");
+        Ok(keys)
+    }
+
+    /// A gateway whose place is unknown is taken to be near.
+    fn place(&self, position: Position, places: &Places, home: Option<Position>) -> Result<Place> {
+        let all = places.nearest(position, home.or(Some(position))).into_iter();
+        let allowed = all.filter(|(place, _)| self.form.is_none_or(|form| form == place.form));
+        // Of those that are as near as an object can show, the shortest.
+        let best =
+            allowed.min_by_key(|(place, miss_m)| ((miss_m / 20.0) as u64, place.digits.len()));
+        let Some((place, miss_m)) = best.filter(|(_, miss_m)| *miss_m < MAX_MISS_M) else {
+            bail!(
+                "no keys come near that position; check it, --form, and the [aprstt] of --config"
+            );
+        };
+        terminal::say(format_args!(
+            "B{}{} is {miss_m:.0} m from that position",
+            place.form, place.digits
+        ));
+        Ok(place)
+    }
+
+    fn card(&self, places: &Places) -> Result<Vec<(String, String)>> {
+        let keys = |is_short| {
+            Ok::<_, anyhow::Error>(self.call(is_short)?.map(|it| it.to_keys()).transpose()?)
+        };
+        let (whole, short) = (keys(false)?.unwrap_or_default(), keys(true)?.unwrap_or_default());
+        let call = self.subject.as_deref().unwrap_or_default().to_uppercase();
+        let mut rows = vec![
+            (format!("{call}, first and every hour"), whole),
+            ("Still here".into(), short.clone()),
+        ];
+        let statuses = (1..).zip(STATUSES).map(|(digit, words)| {
+            (words.into(), Fields { status: Some(digit), ..Fields::default() })
+        });
+        let named = places.named().into_iter().map(|(place, name)| {
+            let label = format!("At {}", if name.is_empty() { &place.digits } else { name });
+            (label, Fields { place: Some(place), ..Fields::default() })
+        });
+        for (label, fields) in named.chain(statuses) {
+            rows.push((label, fields.to_keys()? + &short));
+        }
+        rows.push(("Who was that?".into(), QUERY.into()));
+        Ok(rows)
+    }
+
+    fn explain(
+        &self,
+        keys: &str,
+        places: &Places,
+        home: Option<Position>,
+    ) -> Result<Vec<(String, String)>> {
+        if keys == QUERY {
+            return Ok(vec![("query".into(), "who was heard last?".into())]);
+        }
+        let (name, fields) = match keys.ends_with('*') {
+            true => (None, keys.parse()?),
+            false => keys.parse().map(|Entry { name, fields }| (Some(name), fields))?,
+        };
+        let Fields { place, frequency_khz, text, status } = fields;
+        let describe = |place: Place| match places.locate(&place, home) {
+            Ok(Located { position, name, .. }) => {
+                Ok(format!("{:.5}, {:.5} {name}", position.lat(), position.lon()))
+            }
+            Err(_) if self.config.is_none() => {
+                let (first, second) = place.halves();
+                Ok(format!("form B{}: {first} {second} (--config gives its place)", place.form))
+            }
+            Err(problem) => Err(anyhow!(problem)),
+        };
+        let name = name.map(|name| match name {
+            Name::Call(call, overlay) => {
+                ("call", format!("{call} with overlay {}", overlay.letter()))
+            }
+            Name::Suffix(suffix) => ("suffix", suffix.to_string()),
+            Name::Unchecked(name) => ("name", name),
+        });
+        let words = |digit: u8| digit.checked_sub(1).map_or("none", |at| STATUSES[usize::from(at)]);
+        let rows = [
+            name,
+            place.map(describe).transpose()?.map(|text| ("position", text)),
+            frequency_khz.map(|khz| ("frequency", format!("{:.3} MHz", f64::from(khz) / 1e3))),
+            text.map(|text| ("text", text)),
+            status.map(|digit| ("status", words(digit).into())),
+        ];
+        Ok(rows.into_iter().flatten().map(|(label, text)| (label.into(), text)).collect())
+    }
+}
+
+fn position(text: &str) -> Result<Position, &'static str> {
+    let degrees = |text: &str| text.trim().parse().ok();
+    let position =
+        text.split_once(',').and_then(|(lat, lon)| Position::new(degrees(lat)?, degrees(lon)?));
+    position.ok_or("write it as 37.925,-81.115")
+}
+
+fn kilohertz(text: &str) -> Result<u32, &'static str> {
+    let khz = text
+        .parse()
+        .ok()
+        .map(|mhz: f64| (mhz * 1e3).round())
+        .filter(|khz| (1.0..1e6).contains(khz));
+    khz.map(|khz| khz as u32).ok_or("write it in MHz, under 1000, such as 146.52")
+}
+
+fn status(text: &str) -> Result<u8, String> {
+    let letters = |text: &str| text.to_lowercase().replace([' ', '-', '_', '/'], "");
+    let named = (1..)
+        .zip(STATUSES)
+        .find_map(|(digit, words)| (letters(words) == letters(text)).then_some(digit));
+    let digit = text.parse().ok().filter(|digit| *digit < 10);
+    named.or(digit).ok_or_else(|| format!("write 0 to 9, or one of: {}", STATUSES.join(", ")))
+}

@@ -1,0 +1,38 @@
+//! The `--mode` of `mod` and `demod`.
+
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
+
+use crate::modem::Mode;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Signal {
+    Packet(Mode),
+    Dtmf,
+    Psk31,
+    Morse,
+}
+
+impl ValueEnum for Signal {
+    fn value_variants<'a>() -> &'a [Self] {
+        use Mode::{Afsk300, Afsk1200, G3ruh9600};
+        &[
+            Self::Packet(Afsk1200),
+            Self::Packet(Afsk300),
+            Self::Packet(G3ruh9600),
+            Self::Dtmf,
+            Self::Psk31,
+            Self::Morse,
+        ]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        let (name, help) = match self {
+            Self::Packet(mode) => return mode.to_possible_value(),
+            Self::Dtmf => ("dtmf", "Touch tones"),
+            Self::Psk31 => ("psk31", "Text at 31.25 baud, for SSB"),
+            Self::Morse => ("morse", "Morse code, which is only sent"),
+        };
+        Some(PossibleValue::new(name).help(help))
+    }
+}

@@ -1,0 +1,48 @@
+//! What became of an entry, for the log.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use super::user::User;
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(crate) struct EntryRecord {
+    pub(super) keys: String,
+    #[serde(flatten)]
+    pub(super) verdict: Verdict,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(tag = "result", rename_all = "lowercase")]
+pub(super) enum Verdict {
+    /// A place in the corral is no position, so it has none.
+    Accepted {
+        name: String,
+        lat: Option<f64>,
+        lon: Option<f64>,
+        comment: String,
+    },
+    Query,
+    Refused {
+        reason: String,
+    },
+}
+
+impl Verdict {
+    pub(super) fn accepted(user: &User, comment: String) -> Self {
+        let (lat, lon) = user.place.as_ref().map(|_| (user.lat, user.lon)).unzip();
+        Self::Accepted { name: user.name.clone(), lat, lon, comment }
+    }
+}
+
+impl fmt::Display for EntryRecord {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "keys {}: ", self.keys)?;
+        match &self.verdict {
+            Verdict::Accepted { name, .. } => write!(f, "{name}"),
+            Verdict::Query => write!(f, "a query"),
+            Verdict::Refused { reason } => write!(f, "refused: {reason}"),
+        }
+    }
+}

@@ -1,0 +1,35 @@
+//! When something that goes at a steady interval is next due, across restarts too.
+
+use std::time::Duration;
+
+use super::Recalled;
+use super::memory::{Age, lengthen_restart};
+use crate::geo::Moment;
+
+pub(super) struct Timer {
+    last: Option<Moment>,
+    pub(super) not_before: Moment,
+}
+
+impl Timer {
+    /// It is not due for `pause` after the start.
+    pub(super) fn new(recalled: &Recalled, age: Option<Age>, pause: Duration) -> Self {
+        Self { last: age.map(|age| recalled.moment(age)), not_before: Moment::START + pause }
+    }
+
+    pub(super) fn due(&self, interval: Duration) -> Moment {
+        self.last.map_or(self.not_before, |last| self.not_before.max(last + interval))
+    }
+
+    pub(super) fn note(&mut self, now: Moment) {
+        self.last = Some(now);
+    }
+
+    pub(super) fn age(&self, now: Moment) -> Option<Age> {
+        self.last.map(|last| Age::of(last, now))
+    }
+
+    pub(super) fn lengthen_restart(&mut self, extra: Duration) {
+        lengthen_restart(&mut self.last, extra);
+    }
+}

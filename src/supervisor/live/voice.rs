@@ -1,0 +1,35 @@
+//! The thread that waits for the speech synthesiser.
+
+use std::io;
+use std::sync::mpsc::{self, Receiver, SyncSender};
+
+use super::worker::{Inbox, Worker};
+use crate::config::Config;
+use crate::device::speech;
+use crate::station::Input;
+use crate::station::aprstt::Reply;
+
+const QUEUE_LEN: usize = 4;
+
+pub(super) struct Voice(SyncSender<Reply>);
+
+impl Voice {
+    pub(super) fn start(config: &Config, inbox: &Inbox) -> io::Result<Self> {
+        let (sender, replies) = mpsc::sync_channel(QUEUE_LEN);
+        let speak = |replies: &mut Receiver<Reply>, inbox: &Inbox| {
+            for reply in replies.iter() {
+                let speech = speech::speak(&reply.words);
+                inbox.tell(Input::Spoken(reply, speech));
+            }
+        };
+        if config.aprstt.as_ref().is_some_and(|aprstt| aprstt.speak) {
+            Worker::spawn("voice", inbox, replies, speak, drop)?;
+        }
+        Ok(Self(sender))
+    }
+
+    /// If so many wait already, this one would come too late to help.
+    pub(super) fn speak(&self, reply: Reply) {
+        let _ = self.0.try_send(reply);
+    }
+}
