@@ -161,6 +161,37 @@ fn a_chase_crew_follows_a_payload_sends_by_keyboard_and_rides_out_a_restart() {
 }
 
 #[test]
+fn a_log_shows_our_site_and_a_payload_that_a_late_packet_and_a_busy_channel_would_hide() {
+    let (desk, web) = (Desk::new(), Http(free_port()));
+    let [early, later] = ["/120000h4906.00N", "/120100h4912.00N"]
+        .map(|it| format!("W1AW-11>APRS:{it}/07200.00WO\n"));
+    desk.feed("aloft mod --out heard.wav", format!("{early}{later}{early}K1ABC>APRS:>Chatter"))
+        .ok();
+    desk.write("in.nmea", nmea::void(0));
+    desk.configure("ground", "[position]\nlat = 49\nlon = -72");
+    desk.run("aloft replay in.nmea -c aloft.toml --out . --audio heard.wav").ok();
+    let chatter = "INSERT INTO records (time, kind, data) SELECT time, kind, data
+                   FROM records, generate_series(1, 30000) WHERE data LIKE '%Chatter%'";
+    desk.feed("sqlite3 log.sqlite", chatter).ok();
+    let gpx = desk.run("aloft export log.sqlite --format gpx").ok();
+    assert_eq!(
+        [gpx.matches("<trkpt").count(), gpx.matches("<name>Station AB1CD-11").count()],
+        [2, 1]
+    );
+
+    let view = desk.spawn(&format!("aloft view log.sqlite --listen 127.0.0.1:{}", web.0));
+    let sideways = Screen { width: 740, height: 360, ..PHONE };
+    let browser = Browser::open(&desk, sideways);
+    view.wait_for("Open http");
+    browser.visit(&web.url(""));
+    browser.wait_for(".mark.station", "W1AW-11");
+    browser.click(".mark.station span");
+    browser.wait_for("#range", "22.2km");
+    browser.screenshot("sideways");
+    assert_is_sound(&browser, sideways);
+}
+
+#[test]
 fn a_base_shows_its_satellites_and_corrections() {
     let (desk, web) = (Desk::new(), Http(free_port()));
     let _oncore = oncore::streaming(&desk.path("gps"), Duration::from_secs(1));

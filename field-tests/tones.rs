@@ -107,6 +107,9 @@ fn psk31_is_found_among_noise_a_carrier_and_another_signal() {
     .ok();
     let lines = json_lines(&desk.run("aloft demod all.wav --mode psk31 --json").ok());
     assert_eq!(strings(&lines, "text"), [SENTENCE, &all]);
+    let short = "one\ntwo\nK\nthree\ne\n73\n";
+    desk.feed("aloft mod --mode psk31 --out short.wav", short).ok();
+    assert_eq!(desk.run("aloft demod short.wav --mode psk31").ok(), short);
     assert!(lines[0]["tone_hz"].as_u64().unwrap().abs_diff(619) <= 4);
 }
 
@@ -176,10 +179,12 @@ fn check_says_what_cannot_fit_and_the_gate_keeps_it_off_the_air() {
         let run = desk.run("aloft check -c aloft.toml");
         assert!(run.code == Some(code) && run.text().contains(finding), "{}", run.text());
     };
-    check("key_down_limit_s = 25", "[psk31]", 0, "every 3m");
+    check("key_down_limit_s = 25", "[psk31]", 0, "every 4m\n");
     check("key_down_limit_s = 25", "[psk31]\ninterval = 60", 0, "over the duty limit");
     check("duty_limit_percent = 1", "[morse]\nwpm = 5", 1, "over the duty limit");
     check("", "[aprstt]", 1, "give it an input");
+    check("", "[aprstt]\nwpm = 10", 1, "the longest answer takes");
+    check("", "[aprstt]\nb1.insert = '4954.y-N/10954.x-W'", 1, "south and west negative");
     check("key_down_limit_s = 12", "[psk31]", 1, "set radio.main.key_down_limit_s = 2");
     let sent = desk.replay(&desk.write("in.nmea", nmea::journey(60, |_| HOME)));
     assert!(strings(&sent, "mode").is_empty());

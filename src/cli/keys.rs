@@ -42,10 +42,10 @@ pub(super) struct Keys {
     #[arg(long, value_parser = status)]
     status: Option<u8>,
     /// Letters, digits and spaces
-    #[arg(long, alias = "comment")]
+    #[arg(long, alias = "comment", value_parser = clap::builder::NonEmptyStringValueParser::new())]
     text: Option<String>,
-    /// Print a card for this call, with each status and each of the gateway's places
-    #[arg(long, requires = "CALL|KEYS")]
+    /// Print a card for this call or name, with each status and each of the gateway's places
+    #[arg(long)]
     card: bool,
     /// The gateway's configuration, which says what a position's digits mean
     #[arg(long, short, value_name = "FILE")]
@@ -118,15 +118,22 @@ impl Keys {
     }
 
     fn card(&self, places: &Places) -> Result<Vec<(String, String)>> {
-        let keys = |is_short| {
-            Ok::<_, anyhow::Error>(self.call(is_short)?.map(|it| it.to_keys()).transpose()?)
+        let (Some(whole), Some(short)) = (self.call(false)?, self.call(true)?) else {
+            bail!("a card is for someone; give a call, or --name");
         };
-        let (whole, short) = (keys(false)?.unwrap_or_default(), keys(true)?.unwrap_or_default());
-        let call = self.subject.as_deref().unwrap_or_default().to_uppercase();
-        let mut rows = vec![
-            (format!("{call}, first and every hour"), whole),
-            ("Still here".into(), short.clone()),
-        ];
+        let short = short.to_keys()?;
+        let mut rows = match &whole {
+            Name::Call(call, _) => {
+                vec![
+                    (format!("{call}, first and every hour"), whole.to_keys()?),
+                    ("Still here".into(), short.clone()),
+                ]
+            }
+            Name::Unchecked(name) => vec![(name.clone(), short.clone())],
+            Name::Suffix(_) => {
+                bail!("three digits would be taken for a suffix; give them as --name")
+            }
+        };
         let statuses = (1..).zip(STATUSES).map(|(digit, words)| {
             (words.into(), Fields { status: Some(digit), ..Fields::default() })
         });
@@ -147,7 +154,7 @@ impl Keys {
         places: &Places,
         home: Option<Position>,
     ) -> Result<Vec<(String, String)>> {
-        if keys == QUERY {
+        if keys.trim_start_matches('#') == QUERY {
             return Ok(vec![("query".into(), "who was heard last?".into())]);
         }
         let (name, fields) = match keys.ends_with('*') {

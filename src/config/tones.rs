@@ -10,7 +10,7 @@ use crate::modem::Wanted;
 use crate::station::aprstt::{AprsttSettings, GatewaySettings};
 use crate::station::keyer::{PlainText, Psk31Settings};
 use crate::station::{RadioId, Role};
-use crate::wire::table;
+use crate::wire::table::{self, Use};
 
 const MAX_TABLE_MB: u64 = 16;
 /// It must leave room in an object's name for three digits.
@@ -68,7 +68,8 @@ pub(super) fn load_tables(config: &mut Config, folder: &Path) -> Result<(), Conf
         };
         let text =
             read(&path, MAX_TABLE_MB).map_err(|error| format!("{error}; name a CSV or GPX file"));
-        file.rows = text.and_then(|text| table::parse(&text)).map_err(blame)?;
+        let purpose = if key.starts_with("b7") { Use::Road } else { Use::Places };
+        file.rows = text.and_then(|text| table::parse(&text, purpose)).map_err(blame)?;
         if key == "b0" && file.rows.iter().any(|row| row.ends[1].0 > 9.0) {
             return Err(blame("B0 has one digit; number its places 0 to 9, or use b9".into()));
         }

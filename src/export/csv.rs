@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::Selection;
 use crate::store::Search;
-use crate::wire::entry::Entry;
+use crate::wire::entry::{Entry, Point};
 
 const HEADER: &str =
     "seq,time,kind,station,lat,lon,alt_m,speed_mps,course_deg,sats,phase,comment,packet";
@@ -39,7 +39,12 @@ pub(super) fn write(selection: &Selection, out: &mut dyn Write) -> Result<u64> {
         }
         if selection.search.wants_kind(&entry.kind) {
             count += 1;
-            row(out, &entry, &selection.callsign, readings.values().copied())?;
+            // Mixed in with the rest, a prediction or a rejected fix would pass for a position.
+            let is_alone = selection.search.kinds.len() == 1;
+            let point = entry
+                .point()
+                .or_else(|| entry.place(&entry.time).filter(|_| is_alone && entry.kind != "rx"));
+            row(out, &entry, point, &selection.callsign, readings.values().copied())?;
         }
         Ok(())
     })?;
@@ -49,12 +54,13 @@ pub(super) fn write(selection: &Selection, out: &mut dyn Write) -> Result<u64> {
 fn row(
     out: &mut dyn Write,
     entry: &Entry,
+    point: Option<Point>,
     ours: &str,
     readings: impl Iterator<Item = Option<f64>>,
 ) -> io::Result<()> {
     write!(out, "{}", entry.seq)?;
     [&entry.time, &entry.kind, entry.station(ours)].iter().try_for_each(|cell| text(out, cell))?;
-    let place = entry.point().map_or([None; 5], |point| {
+    let place = point.map_or([None; 5], |point| {
         [Some(point.lat), Some(point.lon), point.alt_m, point.speed_mps, point.course_deg]
     });
     place.into_iter().chain([entry.sats.map(f64::from)]).try_for_each(|cell| number(out, cell))?;

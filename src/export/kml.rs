@@ -45,7 +45,7 @@ impl Map for Kml<'_> {
     }
 
     fn landmark(&mut self, station: &str, Landmark { name, point }: &Landmark) -> io::Result<()> {
-        let is_aloft = point.alt_m.is_some() && !matches!(*name, "Launch" | "Landing");
+        let is_aloft = point.alt_m.is_some() && !matches!(*name, "Launch" | "Landing" | "Station");
         self.placemark(&format!("{name} {station}"), &[point], is_aloft)
     }
 

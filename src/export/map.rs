@@ -38,7 +38,8 @@ pub(super) fn write(selection: &Selection, map: &mut dyn Map) -> Result<u64> {
     let heard = Heard::gather(selection)?;
     map.begin(ours)?;
     let shows_ours = search.wants_station(ours) && search.wants_kind("fix");
-    for landmark in reader.landmarks(0, MAX_PHASES)? {
+    let site = reader.site()?.map(|point| Landmark { name: "Station", point });
+    for landmark in reader.landmarks(0, MAX_PHASES)?.into_iter().chain(site) {
         if shows_ours && search.wants_time(&landmark.point.time) {
             map.landmark(ours, &landmark)?;
         }

@@ -28,6 +28,15 @@ struct Status {
     online: Option<bool>,
     role: Option<String>,
     phase: Option<String>,
+    fix: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct Prediction {
+    #[serde(flatten)]
+    point: Point,
+    in_s: Option<u32>,
+    descending: Option<bool>,
 }
 
 #[derive(Clone, Debug, Default, Serialize)]
@@ -37,7 +46,7 @@ pub(crate) struct Summary {
     status: Status,
     position: Option<Point>,
     /// Where it last said that it would land.
-    prediction: Option<Point>,
+    prediction: Option<Prediction>,
     records: u64,
     duplicates: u64,
 }
@@ -69,7 +78,10 @@ impl Fleet {
         let callsign = callsign.parse().ok().filter(|callsign| *callsign != self.ours)?;
         if topic == "status" {
             let status: Status = serde_json::from_slice(payload).ok()?;
-            let Status { online, role, phase } = &mut self.member(callsign).summary.status;
+            let summary = &mut self.member(callsign).summary;
+            summary.prediction.take_if(|_| status.phase.as_deref() == Some("pad"));
+            let Status { online, role, phase, fix } = &mut summary.status;
+            *fix = status.fix.filter(|word| is_short(word));
             // A last will says nothing but that it has gone.
             *role = status.role.filter(|word| is_short(word)).or(role.take());
             *phase = status.phase.filter(|word| is_short(word)).or(phase.take());
@@ -127,7 +139,8 @@ impl Member {
                 self.extend_trail(point);
             }
             ("prediction", place) if entry.station("") == summary.callsign => {
-                summary.prediction = place
+                let Entry { in_s, descending, .. } = *entry;
+                summary.prediction = place.map(|point| Prediction { point, in_s, descending });
             }
             _ => {}
         }

@@ -6,14 +6,14 @@ use std::time::Duration;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::Settings;
 use super::aprs::MessageRecord;
 use super::aprstt::EntryRecord;
 use super::dgps::Corrected;
 use super::flight::{PhaseChange, Prediction};
 use super::request::{Cargo, Purpose};
 use super::telemetry::Readings;
-use crate::geo::Utc;
+use super::{Settings, Site};
+use crate::geo::{Altitude, Utc};
 use crate::modem::{Heard, Printed, Repair};
 use crate::wire::ax25::{Escaped, Frame, Monitor};
 use crate::wire::gnss::EpochJson;
@@ -191,8 +191,17 @@ pub(crate) struct Event {
     pub(crate) part: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) callsign: Option<String>,
+    #[serde(flatten)]
+    pub(super) site: Option<SiteJson>,
     /// For people.
     pub(crate) message: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(super) struct SiteJson {
+    lat: f64,
+    lon: f64,
+    alt_m: Option<f64>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -204,16 +213,22 @@ pub(crate) enum Level {
 
 impl Event {
     pub(crate) fn info(event: &'static str, message: impl Into<String>) -> Self {
-        Self { event, level: Level::Info, part: None, callsign: None, message: message.into() }
+        let (part, callsign, site) = Default::default();
+        Self { event, level: Level::Info, part, callsign, site, message: message.into() }
     }
 
     pub(crate) fn warning(event: &'static str, message: impl Into<String>) -> Self {
         Self { level: Level::Warning, ..Self::info(event, message) }
     }
 
-    pub(super) fn started(Settings { callsign, role, .. }: &Settings) -> Self {
+    pub(super) fn started(Settings { callsign, role, site, .. }: &Settings) -> Self {
         let version = env!("CARGO_PKG_VERSION");
         let message = format!("Aloft {version} started as {callsign}, role {role}");
-        Self { callsign: Some(callsign.to_string()), ..Self::info("start", message) }
+        let site = site.map(|Site { position, altitude, .. }| SiteJson {
+            lat: position.lat(),
+            lon: position.lon(),
+            alt_m: altitude.map(Altitude::metres),
+        });
+        Self { callsign: Some(callsign.to_string()), site, ..Self::info("start", message) }
     }
 }

@@ -103,6 +103,7 @@ fn io_remedy(error: &io::Error) -> &'static str {
     match error.kind() {
         io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => MAKE_ROOM,
         io::ErrorKind::PermissionDenied | io::ErrorKind::ReadOnlyFilesystem => MAKE_WRITABLE,
+        io::ErrorKind::IsADirectory => "name the file in it",
         _ => "check the path and the disk",
     }
 }

@@ -27,6 +27,7 @@ const NEWEST: [(&str, u32); 10] = [
 /// A phase is seen late, so the place where it began is sought among so many fixes before it.
 const LAUNCH_FIXES: u32 = 300;
 const BURST_FIXES: u32 = 2000;
+const LONG_GAP: TimeDelta = TimeDelta::minutes(2);
 /// How far a receiver's height wanders on the ground.
 const GROUND_BAND_M: f64 = 5.0;
 
@@ -101,5 +102,16 @@ fn last_on_the_ground(points: Vec<Point>) -> Option<Point> {
 }
 
 fn highest(points: Vec<Point>) -> Option<Point> {
-    points.into_iter().reduce(|top, point| if point.alt_m > top.alt_m { point } else { top })
+    let mut top =
+        points.iter().reduce(|top, it| if it.alt_m > top.alt_m { it } else { top })?.clone();
+    let time = |point: &Point| DateTime::parse_from_rfc3339(&point.time).ok();
+    let times: Vec<_> = points.iter().filter_map(time).collect();
+    let is_gap_by_it = |[from, to]: &[_; 2]| {
+        *to - *from > LONG_GAP
+            && time(&top).is_some_and(|top| (*from - LONG_GAP..*to + LONG_GAP).contains(&top))
+    };
+    if times.array_windows().any(is_gap_by_it) {
+        top.comment = Some("or higher, where the receiver had no fix".into());
+    }
+    Some(top)
 }

@@ -10,7 +10,7 @@ use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
 use rusqlite::{Connection, OpenFlags, Row};
 
 use super::{Error, Origin, Problem, beside, schema};
-use crate::wire::entry::Entry;
+use crate::wire::entry::{Entry, Point};
 
 pub(crate) struct StoredRecord {
     pub(crate) seq: i64,
@@ -77,6 +77,28 @@ impl LogReader {
              WHERE purpose IN ('position', 'status') ORDER BY seq DESC),
             'station')";
         self.explained(self.db.query_row(query, [], |row| row.get(0)))
+    }
+
+    /// The position that it was configured with at its last start.
+    pub(crate) fn site(&self) -> Result<Option<Point>, Error> {
+        let query = "SELECT seq, time, kind, data FROM records
+                     WHERE kind = 'event' AND data ->> 'event' = 'start' ORDER BY seq DESC LIMIT 1";
+        Ok(self.select(query, [])?.pop().and_then(|start| start.entry().place(&start.time)))
+    }
+
+    /// The last position of each station and object that was heard.
+    pub(crate) fn last_positions(
+        &self,
+        seqs: RangeInclusive<i64>,
+        limit: u32,
+    ) -> Result<Vec<StoredRecord>, Error> {
+        let query = "SELECT max(seq), time, kind, data FROM records
+                     WHERE kind = 'rx' AND seq BETWEEN ? AND ? AND data ->> 'late' IS NULL
+                       AND coalesce(data ->> '$.inner.lat', data ->> 'lat') IS NOT NULL
+                     GROUP BY coalesce(data ->> '$.inner.name', data ->> '$.inner.source',
+                                       data ->> 'name', data ->> 'source')
+                     ORDER BY 1 DESC LIMIT ?";
+        self.select(query, (seqs.start(), seqs.end(), limit))
     }
 
     /// The latest time from this record to a little after it, since the clock may be far behind
@@ -158,6 +180,9 @@ pub(super) fn open_read_only<T>(
     // Not opened to find out: closing it would drop the locks that this process holds on it.
     let access = rustix::fs::access(path, rustix::fs::Access::READ_OK);
     access.map_err(|errno| Problem::Io(errno.into()).at(path))?;
+    if path.is_dir() {
+        return Err(Problem::Io(std::io::ErrorKind::IsADirectory.into()).at(path));
+    }
     let connect = |options: &str| {
         let name = percent_encode(path.as_os_str().as_bytes(), NON_ALPHANUMERIC);
         let flags = OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_URI;

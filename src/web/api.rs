@@ -22,6 +22,8 @@ use crate::wire::ax25::Address;
 
 const USUAL_LIMIT: usize = 100;
 const MAX_LIMIT: usize = 1000;
+/// Records of any kind that one page of `heard` stands for.
+const HEARD_PAGE_LEN: i64 = 20_000;
 const MAX_PHASES: u32 = 20;
 const CHUNK_LEN: usize = 16 * 1024;
 
@@ -108,6 +110,30 @@ pub(super) async fn overview(
     large(&site, move |log| {
         let (after, last) = (window.start(log)?, log.span()?.1);
         Ok((json!({ "after": after, "next": last }), log.overview(after, last)?))
+    })
+    .await
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Backward {
+    #[serde(default)]
+    after: u64,
+    until: Option<u64>,
+}
+
+/// Pages go back in time, since the latest matter most.
+pub(super) async fn heard(
+    State(site): Shared,
+    query: Result<Query<Backward>, QueryRejection>,
+) -> Reply<Response> {
+    let Query(Backward { after, until }) = query?;
+    large(&site, move |log| {
+        let (first, last) = log.span()?;
+        let (after, until) = (as_seq(after).max(first), until.map_or(last, as_seq).min(last));
+        let next = after.max(until - HEARD_PAGE_LEN);
+        let records = log.last_positions(next + 1..=until, MAX_LIMIT as u32)?;
+        Ok((json!({ "next": next, "more": next > after }), records))
     })
     .await
 }

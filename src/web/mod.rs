@@ -14,6 +14,7 @@ mod tiles;
 use std::sync::Arc;
 use std::time::Duration;
 
+use axum::http::StatusCode;
 use axum::routing::{get, post};
 use axum::{Router, middleware};
 use hyper::server::conn::http1;
@@ -22,6 +23,7 @@ use hyper_util::service::TowerToHyperService;
 use rustix::net::sockopt;
 use tokio::net::{TcpListener, TcpStream};
 
+use self::refusal::Refusal;
 pub(crate) use self::settings::{Tiles, WebSettings};
 pub(crate) use self::site::{Live, Site, Source};
 use crate::net::server;
@@ -67,6 +69,7 @@ fn router(site: Arc<Site>) -> Router {
         .route("/api/status", get(api::status))
         .route("/api/records", get(api::records))
         .route("/api/overview", get(api::overview))
+        .route("/api/heard", get(api::heard))
         .route("/api/landmarks", get(api::landmarks))
         .route("/api/fleet", get(api::fleet))
         .route("/api/fleet/{callsign}", get(api::trail))
@@ -75,6 +78,12 @@ fn router(site: Arc<Site>) -> Router {
         .route("/metrics", get(metrics::metrics))
         .route("/tiles/{zoom}/{x}/{y}", get(tiles::tile))
         .merge(transmitting)
+        .method_not_allowed_fallback(async || {
+            Refusal::new(
+                StatusCode::METHOD_NOT_ALLOWED,
+                "use POST to transmit, and GET for the rest",
+            )
+        })
         .fallback(assets::asset)
         .layer(axum::extract::DefaultBodyLimit::max(MAX_BODY_LEN))
         .layer(middleware::from_fn_with_state(site.clone(), guard::every_request))

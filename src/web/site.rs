@@ -110,5 +110,7 @@ impl Site {
 
 fn status_of_log(log: &LogReader) -> Result<Value, crate::store::Error> {
     let time = log.time_near(log.span()?.1)?;
-    Ok(json!({ "online": false, "callsign": log.callsign()?, "time": time }))
+    Ok(
+        json!({ "online": false, "callsign": log.callsign()?, "time": time, "position": log.site()? }),
+    )
 }

@@ -28,6 +28,10 @@ pub(crate) struct Entry {
     /// Of an object or an item.
     name: Option<String>,
     alive: Option<bool>,
+    late: bool,
+    /// Of a prediction.
+    pub(crate) in_s: Option<u32>,
+    pub(crate) descending: Option<bool>,
     callsign: Option<String>,
     comment: Option<String>,
     text: Option<String>,
@@ -68,12 +72,12 @@ impl Entry {
         [comment, text, message, reason].into_iter().find_map(Option::as_deref)
     }
 
-    /// Where its station was. A rejected fix or a prediction is no such thing.
+    /// Where its station was. A rejected fix, a prediction or a late packet does not say.
     pub(crate) fn point(&self) -> Option<Point> {
         let said = self.innermost();
         let is_true =
             matches!(self.kind.as_str(), "fix" | "rx" | "aprstt") && said.alive != Some(false);
-        said.place(&self.time).filter(|_| is_true)
+        said.place(&self.time).filter(|_| is_true && !self.late)
     }
 
     /// The position that it holds, whatever that means.

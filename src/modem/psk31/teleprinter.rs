@@ -14,14 +14,13 @@ const PATIENCE: u32 = 24;
 /// A voice, or another mode, can fit this well. A transmission must do better, by this over the
 /// root of its bits.
 const FIT_OF_OTHERS: f32 = 0.4;
-const MARGIN: f32 = 3.8;
+const MARGIN: f32 = 3.5;
 /// Their least share, which a keyed tone lacks.
 const LEAST_REVERSALS: f32 = 0.2;
-/// So many zeros are idling; and so early, a preamble.
+/// So many zeros are idling.
 const IDLE: u32 = 8;
-const SETTLING: u32 = 48;
-/// Two lost gaps make a shorter code, so this is the carrier that ends a transmission.
-const POSTAMBLE: u32 = 1 << 26;
+/// So many ones are the carrier that ends a transmission.
+const POSTAMBLE: u32 = 18;
 /// A longer line is broken.
 const MAX_LINE_LEN: usize = 512;
 
@@ -31,7 +30,9 @@ struct Over {
     line: String,
     /// `None` until the first gap between characters.
     code: Option<u32>,
+    /// In a row, just now.
     zeros: u32,
+    ones: u32,
     bits: u32,
     reversals: u32,
     fit: f32,
@@ -58,7 +59,7 @@ impl Teleprinter {
         let (reading, before, after) = fits
             .into_iter()
             .max_by(|one, other| (one.1 + one.2).total_cmp(&(other.1 + other.2)))?;
-        if self.over.code >= Some(POSTAMBLE) {
+        if self.over.ones >= POSTAMBLE {
             self.finish()
         } else if before.min(after) > LEAST_FIT * WITNESSES as f32 {
             self.gap = 0;
@@ -83,10 +84,12 @@ impl Over {
         self.bits += 1;
         self.reversals += u32::from(!is_one);
         self.fit += fit;
-        self.zeros = if is_one { 0 } else { self.zeros.saturating_add(1) };
-        // Whatever came before the preamble was the loops settling.
-        if self.zeros == IDLE && self.bits < SETTLING {
-            self.line.clear();
+        (self.zeros, self.ones) =
+            if is_one { (0, self.ones + 1) } else { (self.zeros.saturating_add(1), 0) };
+        // Whatever came before the preamble was noise, or the loops settling.
+        if self.zeros == IDLE && !self.is_sound() {
+            let (zeros, fit) = (IDLE, fit * IDLE as f32);
+            *self = Self { zeros, bits: IDLE, reversals: IDLE, fit, ..Self::default() };
         }
         if self.zeros < 2 {
             self.code = self.code.map(|code| code << 1 | u32::from(is_one));
@@ -101,10 +104,14 @@ impl Over {
         (self.line.len() >= MAX_LINE_LEN).then(|| self.end_line())?
     }
 
+    fn is_sound(&self) -> bool {
+        let bits = self.bits as f32;
+        self.fit > FIT_OF_OTHERS * bits + MARGIN * bits.sqrt()
+            && self.reversals as f32 > LEAST_REVERSALS * bits
+    }
+
     fn end_line(&mut self) -> Option<(String, f32)> {
-        let (line, bits) = (std::mem::take(&mut self.line), self.bits as f32);
-        let is_sound = self.fit > FIT_OF_OTHERS * bits + MARGIN * bits.sqrt()
-            && self.reversals as f32 > LEAST_REVERSALS * bits;
-        (is_sound && !line.trim().is_empty()).then(|| (line, self.fit / bits))
+        let line = std::mem::take(&mut self.line);
+        (self.is_sound() && !line.trim().is_empty()).then(|| (line, self.fit / self.bits as f32))
     }
 }

@@ -7,6 +7,7 @@ mod duplicates;
 mod guard;
 mod igate;
 mod inbox;
+mod lateness;
 mod neighbours;
 mod orders;
 mod outbox;
@@ -25,6 +26,7 @@ pub(super) use self::guard::LastOrder;
 use self::igate::Igate;
 use self::inbox::Inbox;
 pub(super) use self::inbox::Seen;
+use self::lateness::Lateness;
 pub(super) use self::neighbours::NeighbourJson;
 use self::neighbours::Neighbours;
 pub(crate) use self::outbox::MessageRecord;
@@ -95,6 +97,7 @@ pub(super) struct Citizen {
     radio: Option<RadioId>,
     definitions: Definitions,
     neighbours: Neighbours,
+    lateness: Lateness,
     digipeater: Option<Digipeater>,
     igate: Option<Igate>,
     inbox: Inbox,
@@ -116,6 +119,7 @@ impl Citizen {
             radio,
             definitions: Definitions::default(),
             neighbours: Neighbours::default(),
+            lateness: Lateness::default(),
             digipeater: digipeater.map(|(routes, rules)| Digipeater::new(callsign, routes, rules)),
             igate: igate.map(|(radio, rules)| Igate::new(callsign, radio, rules)),
             inbox: Inbox::new(recalled),
@@ -139,12 +143,11 @@ impl Citizen {
         let (text, mut effects) = (frame.to_text(), Vec::new());
         let Ok(packet) = Packet::parse(&text) else { return Default::default() };
         let decoded = Decoded::new(packet);
+        let is_late =
+            decoded.as_ref().is_ok_and(|it| self.lateness.is_late(at.now, packet.source, it));
         if frame.source() != self.voice.callsign {
-            self.neighbours.note(
-                at.now,
-                frame,
-                decoded.as_ref().ok().and_then(Decoded::sender_position),
-            );
+            let position = decoded.as_ref().ok().and_then(Decoded::sender_position);
+            self.neighbours.note(at.now, frame, position.filter(|_| !is_late));
         }
         // One mended frame in some thousands is wrong, and that must not spread.
         if heard.repair != Repair::Bits {
@@ -160,7 +163,9 @@ impl Citizen {
                 .into_iter()
                 .flat_map(|inner| self.read(at, Link::Radio(radio), inner)),
         );
-        (self.fields(packet, decoded), effects)
+        let mut fields = self.fields(packet, decoded);
+        fields.extend(is_late.then(|| ("late".into(), true.into())));
+        (fields, effects)
     }
 
     fn fields(

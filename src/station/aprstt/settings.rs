@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use super::places::{Compass, Grid, Places, Table, UtmGrid};
 use crate::geo::Position;
-use crate::modem::Fist;
+use crate::modem::{Burst, Envelope, Fist, Manner};
 use crate::station::aprs::ObjectName;
 use crate::station::keyer::MorseText;
 use crate::wire::aprs::{Comment, Path, Symbol};
@@ -92,6 +92,11 @@ impl AprsttSettings {
         Fist { has_short_digits: self.short_digits, ..usual }
     }
 
+    /// A suffix and a position's digits, in about the slowest letters.
+    pub(crate) fn longest_answer(&self, envelope: Envelope) -> Duration {
+        Burst::text(&Manner::Morse(self.fist()), "JQY 9090 9090 ?", envelope).duration()
+    }
+
     pub(crate) fn is_mute(&self) -> bool {
         self.answer == Acknowledgement::None
     }
@@ -136,7 +141,7 @@ impl Default for Corral {
 
 impl Corral {
     /// With no origin of its own, it starts half a column from the gateway.
-    pub(super) fn stall(self, slot: u32, home: Option<Position>) -> Option<Position> {
+    pub(crate) fn stall(self, slot: u32, home: Option<Position>) -> Option<Position> {
         let beside = home.map(|home| (home.lat(), home.lon() + self.east_min / 120.0));
         let (lat, lon) = self.lat.zip(self.lon).or(beside)?;
         let [row, column] = [slot % self.rows.0, slot / self.rows.0].map(f64::from);

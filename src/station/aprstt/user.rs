@@ -49,7 +49,7 @@ impl User {
 
     /// New text replaces all that stood after the frequency, a status too.
     pub(super) fn merge(&mut self, Fields { frequency_khz, text, status, .. }: Fields) {
-        self.frequency_khz = frequency_khz.or(self.frequency_khz);
+        self.frequency_khz = frequency_khz.or(self.frequency_khz).filter(|khz| *khz > 0);
         self.status = status.unwrap_or(if text.is_some() { 0 } else { self.status });
         self.text = text.or(self.text.take());
     }

@@ -68,12 +68,12 @@ impl Station {
     fn job_due(&self, Job { script, timer, unsent, .. }: &Job) -> Option<Moment> {
         let has_landed = self.flight.as_ref().is_some_and(|flight| flight.phase() == Phase::Landed);
         let slowing = if self.sensors.is_battery_low() { LOW_BATTERY_SLOWING } else { 1 };
+        let usual = script.intervals[usize::from(has_landed)]?;
         let interval = match script.subject {
-            Subject::Recovery if !has_landed => return None,
             Subject::Telemetry(_) if self.is_private => return None,
             _ if !unsent.is_empty() => Duration::ZERO,
-            Subject::Identification(_) => script.interval,
-            _ => script.interval * slowing,
+            Subject::Identification(_) => usual,
+            _ => usual * slowing,
         };
         self.can_send(script.radio).then(|| timer.due(interval))
     }
@@ -134,7 +134,8 @@ impl Station {
 pub(crate) struct Demand {
     pub(crate) key: &'static str,
     pub(crate) radio: RadioId,
-    pub(crate) interval: Duration,
+    /// Before a landing, and after it.
+    pub(crate) intervals: [Option<Duration>; 2],
     /// Of each transmission.
     pub(crate) airtimes: Vec<Duration>,
 }
@@ -155,7 +156,7 @@ pub(crate) fn demands(settings: &Settings) -> Vec<Demand> {
         let gate = &settings.radios[script.radio.0];
         let airtimes =
             script.texts(&facts, gate).iter().map(|text| script.airtime(text, gate)).collect();
-        Demand { key: script.key, radio: script.radio, interval: script.interval, airtimes }
+        Demand { key: script.key, radio: script.radio, intervals: script.intervals, airtimes }
     };
     Script::all(settings).into_iter().map(demand).collect()
 }

@@ -40,35 +40,52 @@ pub(super) struct Script {
     pub(super) subject: Subject,
     pub(super) radio: RadioId,
     pub(super) manner: Manner,
-    pub(super) interval: Duration,
+    /// Before a landing, and after it.
+    pub(super) intervals: [Option<Duration>; 2],
 }
 
 impl Script {
     pub(super) fn all(settings: &Settings) -> Vec<Self> {
+        let or = |interval: Option<Interval>, minutes| {
+            interval.map_or(Duration::from_mins(minutes), |it| it.0)
+        };
         let mut all = Vec::new();
-        let mut add =
-            |key, subject, radio, manner, (interval, minutes): (Option<Interval>, u64)| {
-                let interval = interval.map_or(Duration::from_mins(minutes), |interval| interval.0);
-                all.push(Self { key, subject, radio, manner, interval });
-            };
+        let mut add = |key, subject, radio, manner, intervals| {
+            all.push(Self { key, subject, radio, manner, intervals })
+        };
+        let mut recovery_radio = None;
         if let Some((radio, morse)) = &settings.morse {
             if morse.identify.unwrap_or(true) {
                 let text = morse.text.as_ref().map_or(settings.callsign.call(), |text| &text.0);
-                let subject = Subject::Identification(text.into());
-                add("morse", subject, *radio, morse.manner(), (morse.interval, 10));
+                let intervals = [Some(or(morse.interval, 10)); 2];
+                add(
+                    "morse",
+                    Subject::Identification(text.into()),
+                    *radio,
+                    morse.manner(),
+                    intervals,
+                );
             }
             if morse.recovery.unwrap_or(true) && settings.role == Role::Balloon {
-                let interval = (morse.recovery_interval, 5);
-                add("morse.recovery", Subject::Recovery, *radio, morse.manner(), interval);
+                let intervals = [None, Some(or(morse.recovery_interval, 5))];
+                add("morse.recovery", Subject::Recovery, *radio, morse.manner(), intervals);
+                recovery_radio = Some(radio);
             }
         }
         if let Some((radio, psk31)) = &settings.psk31 {
+            // It leaves the duty limit to the recovery beacon.
+            let interval = or(psk31.interval, 4);
+            let landed = if recovery_radio == Some(radio) {
+                interval.max(Duration::from_mins(15))
+            } else {
+                interval
+            };
             add(
                 "psk31",
                 Subject::Telemetry(psk31.clone()),
                 *radio,
                 psk31.manner(),
-                (psk31.interval, 3),
+                [Some(interval), Some(landed)],
             );
         }
         all

@@ -179,7 +179,7 @@ fn an_old_position_shows_that_it_is_old_and_a_private_one_is_not_sent() {
     {
         let mut bench = Bench::new("ground", &format!("[psk31]\nsend = true\ntext = '{text}'"));
         bench.hear(20, |_| at(100.0));
-        bench.wait(200);
+        bench.wait(250);
         assert!(!bench.sent[0].1.contains('?') && bench.last().ends_with(old), "{:?}", bench.sent);
     }
 

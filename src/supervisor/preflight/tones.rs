@@ -5,8 +5,10 @@ use std::time::Duration;
 use super::{Grade, Verdict, verdict};
 use crate::config::Config;
 use crate::device::speech;
+use crate::geo::Position;
+use crate::station::aprstt::{AprsttSettings, GatewaySettings};
 use crate::station::keyer::{self, Demand};
-use crate::station::{DUTY_WINDOW, GateSettings};
+use crate::station::{DUTY_WINDOW, GateSettings, RadioId, Settings};
 
 /// Beyond any gateway's hearing.
 const FAR_M: f64 = 500_000.0;
@@ -19,14 +21,15 @@ pub(super) fn plans(config: &Config, mut note: impl FnMut(&str, Verdict)) {
         if aprstt.speak {
             note("aprstt.speak", verdict(speech::speak("Hello").map(|_| "espeak-ng speaks")));
         }
+        places(config, aprstt, &mut note);
     }
-    tables(config, &mut note);
+    let answering = station.aprstt.iter().filter(|gateway| gateway.can_answer);
+    answering.filter_map(|gateway| answer(gateway, &station)).for_each(|it| note("aprstt.wpm", it));
     let demands = keyer::demands(&station);
     for demand in &demands {
-        let shared = demands.iter().filter(|other| other.radio == demand.radio);
         note(
             demand.key,
-            fit(demand, shared.map(most_in_a_window).sum(), &station.radios[demand.radio.0]),
+            fit(demand, load(&demands, demand.radio), &station.radios[demand.radio.0]),
         );
     }
     if config.morse.is_some() && station.morse.is_none() {
@@ -78,39 +81,63 @@ fn gateway(config: &Config) -> Verdict {
     }
 }
 
-fn tables(config: &Config, mut note: impl FnMut(&str, Verdict)) {
-    let mut places = config.aprstt.as_ref().map(|aprstt| aprstt.places.clone()).unwrap_or_default();
-    for (key, table) in places.files() {
-        let mut ends = table.rows.iter().flat_map(|row| row.ends);
-        let far = config
-            .position
-            .and_then(|site| ends.find(|(_, at)| site.position.metres_to(*at) > FAR_M));
-        let found = match far {
-            Some((number, at)) => (
-                Grade::Warning,
-                format!(
-                    "number {number} is far away, at {:.4}, {:.4}; write south and west negative",
-                    at.lat(),
-                    at.lon()
-                ),
-            ),
-            None => (Grade::Ok, format!("{} rows are loaded", table.rows.len())),
-        };
-        note(&format!("aprstt.{key}"), found);
+/// A wrong sign, zone or column puts a place far away.
+fn places(config: &Config, aprstt: &AprsttSettings, mut note: impl FnMut(&str, Verdict)) {
+    let home = config.position.map(|site| site.position);
+    let warning = |at: Position| {
+        let (lat, lon) = (at.lat(), at.lon());
+        let text =
+            format!("{lat:.4}, {lon:.4} is far away; check it, with south and west negative");
+        home.filter(|home| home.metres_to(at) > FAR_M).map(|_| (Grade::Warning, text))
+    };
+    for (key, table) in aprstt.places.clone().files() {
+        let ends: Vec<_> = table.rows.iter().flat_map(|row| row.ends).collect();
+        let [(first, _), .., (last, _)] = ends[..] else { continue };
+        let loaded = (Grade::Ok, format!("its places are numbered from {first} to {last}"));
+        note(
+            &format!("aprstt.{key}"),
+            ends.iter().find_map(|(_, at)| warning(*at)).unwrap_or(loaded),
+        );
+    }
+    let corral = aprstt.corral.stall(0, home).map(|at| ("corral".into(), at));
+    for (key, origin) in aprstt.places.origins(home).chain(corral) {
+        warning(origin).into_iter().for_each(|far| note(&format!("aprstt.{key}"), far));
     }
 }
 
-fn most_in_a_window(demand: &Demand) -> Duration {
-    let count = DUTY_WINDOW.div_duration_f64(demand.interval).ceil();
-    demand.airtimes.iter().sum::<Duration>().mul_f64(count)
+fn answer(
+    GatewaySettings { radio, rules, .. }: &GatewaySettings,
+    station: &Settings,
+) -> Option<Verdict> {
+    let gate = &station.radios[radio.0];
+    let longest = rules.longest_answer(gate.envelope);
+    let remedy = format!("raise aprstt.wpm, or radio.{}.key_down_limit_s", gate.name);
+    let text = format!(
+        "the longest answer takes {} s, which is over the key-down limit; {remedy}",
+        longest.as_secs() + 1
+    );
+    (longest > gate.key_down_limit).then_some((Grade::Warning, text))
 }
 
-/// `load` is what all such beacons on its radio take of ten minutes.
+/// The most that those on one radio take of ten minutes, before a landing or after it.
+fn load(demands: &[Demand], radio: RadioId) -> Duration {
+    let in_stage = |stage: usize| -> Duration {
+        let most = |demand: &Demand| {
+            let count = DUTY_WINDOW.div_duration_f64(demand.intervals[stage]?).ceil();
+            Some(demand.airtimes.iter().sum::<Duration>().mul_f64(count))
+        };
+        demands.iter().filter(|demand| demand.radio == radio).filter_map(most).sum()
+    };
+    in_stage(0).max(in_stage(1))
+}
+
 fn fit(demand: &Demand, load: Duration, gate: &GateSettings) -> Verdict {
     let longest = demand.airtimes.iter().copied().max().unwrap_or_default();
     let parts = if demand.airtimes.len() > 1 { "two parts of " } else { "" };
-    let (seconds, every) =
-        (longest.as_secs_f64().ceil(), humantime::format_duration(demand.interval));
+    let (seconds, every) = (
+        longest.as_secs_f64().ceil(),
+        humantime::format_duration(demand.intervals[0].or(demand.intervals[1]).unwrap_or_default()),
+    );
     let (text, radio) = (format!("{parts}up to {seconds} s, every {every}"), &gate.name);
     if longest > gate.key_down_limit {
         let remedy = format!("shorten it, or set radio.{radio}.key_down_limit_s = {seconds}");

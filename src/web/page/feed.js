@@ -10,6 +10,7 @@ const RETRY_MS = 1500;
 /** Further behind than this, an overview is quicker than catching up. */
 const MAX_BEHIND = 5000;
 const MAX_HISTORY_PAGES = 200;
+const HEARD_PAUSE_MS = 700;
 
 /**
  * Throws the station's own reason for a refusal.
@@ -105,6 +106,7 @@ export class Feed {
       // With no log to read, the page lives on the status until there is one.
       const model = isFollowing || !status.log_id ? this.model : await this.#load(status);
       if (attempt !== this.#attempt) return;
+      if (model !== this.model) this.#fetchHeard(model);
       this.model = model;
       this.#logId = status.log_id ?? this.#logId;
       this.#takeStatus(status);
@@ -154,6 +156,24 @@ export class Feed {
     this.model.takeStatus(status);
     this.#expectWithin(SILENCE_MS);
     this.onNews();
+  }
+
+  /** @param {Model} model On a busy channel, its overview has only the last few stations. */
+  async #fetchHeard(model) {
+    const recalled = new Set();
+    for (
+      let until = model.seq, pages = 0;
+      until > model.start && pages < MAX_HISTORY_PAGES;
+      pages += 1
+    ) {
+      // The first picture goes first.
+      await new Promise((resume) => setTimeout(resume, pages ? 0 : HEARD_PAUSE_MS));
+      const page = await ask(`heard?after=${model.start}&until=${until}`).catch(() => null);
+      if (model !== this.model) return;
+      for (const record of page?.records ?? []) model.recall(record, recalled);
+      until = page?.next ?? until;
+      this.onNews();
+    }
   }
 
   /** @param {Model} model */

@@ -15,6 +15,7 @@ const COLOURS = Array.from({ length: 24 }, (_, band) => `hsl(${225 - band * 10.5
 const LEAST_RANGE_M = 100;
 /** Of the points of a track that names try not to hide. */
 const OUTLINE_LEN = 500;
+const CONTROLS_PIXELS = 40;
 const OLD_S = 1800;
 const CLOSEST_ZOOM = 15;
 
@@ -178,7 +179,7 @@ export class LiveMap {
     });
     const stride = Math.ceil(track.length / OUTLINE_LEN);
     const outline = track.filter((_, at) => at % stride === 0).map(pixel);
-    const sides = arrange(labels, outline, L.bounds([0, 0], this.#map.getSize()));
+    const sides = arrange(labels, outline, L.bounds([0, CONTROLS_PIXELS], this.#map.getSize()));
     for (const [at, key] of [...marks.keys()].entries()) {
       this.#markers.get(key)?.getElement()?.setAttribute("data-side", sides[at]);
     }
@@ -210,7 +211,11 @@ function marksOf(model, target) {
   if (target !== model.ours) addStation(model.ours, "ours");
   for (const [at, landmark] of model.landmarks.entries()) {
     const height = landmark.name === "Burst" ? ` ${show(landmark.alt_m, measures().height)}` : "";
-    add(pointOf(landmark), landmark.name + height, `landmark n${at}`);
+    add(
+      pointOf(landmark),
+      landmark.name + (landmark.comment ? " above" : "") + height,
+      `landmark n${at}`,
+    );
   }
   for (const station of model.others.values())
     if (station !== target) addStation(station, "station");

@@ -71,6 +71,21 @@ export class Station {
     return this.points.at(-1);
   }
 
+  /** Whether it is on the broker, and says that it knows where it is. */
+  get isLive() {
+    return Boolean(this.member?.online && this.member.fix && this.member.fix !== "none");
+  }
+
+  /** @param {Member["prediction"]} prediction */
+  expect(prediction) {
+    const point = pointOf(prediction);
+    this.landing = point && {
+      ...point,
+      inSeconds: prediction?.in_s,
+      isDescending: prediction?.descending,
+    };
+  }
+
   /** @param {Point | null} point */
   moveTo(point) {
     if (!point) return;
@@ -94,8 +109,10 @@ export class Station {
     const said = innermost(record);
     const t = seconds(record.time);
     this.firstSeq = Math.min(this.firstSeq, record.seq);
+    if (record.late) return;
+    const heard = Math.max(this.heard, t);
     this.moveTo(pointOf(said));
-    this.heard = t;
+    this.heard = heard;
     this.comment = said.comment || this.comment;
     const { readings, values = [] } = said.telemetry ?? {};
     const raw = values.map((value, at) => ({ name: `A${at + 1}`, value, unit: "" }));
@@ -122,7 +139,7 @@ export class Model {
   messages = [];
   /** @type {LogRecord[]} */
   events = [];
-  /** @type {(Place & { name: string })[]} */
+  /** @type {(Place & { name: string, comment?: string })[]} */
   landmarks = [];
   /** @type {LogRecord | null} */
   correction = null;
@@ -206,9 +223,20 @@ export class Model {
 
   /** @param {LogRecord} record */
   takePrediction(record) {
-    const point = pointOf(record);
-    const landing = point && { ...point, inSeconds: record.in_s, isDescending: record.descending };
-    if (record.callsign) this.note(record.callsign).landing = landing;
+    if (record.callsign) this.note(record.callsign).expect(record);
+  }
+
+  /**
+   * @param {LogRecord} record A station's last position, perhaps from before all that the page has.
+   * @param {Set<string>} recalled Those whose later one has been seen.
+   */
+  recall(record, recalled) {
+    const said = innermost(record);
+    const name = said.name ?? said.source ?? "";
+    const isNews = !recalled.has(name) && !this.find(name)?.here && name !== this.ours.name;
+    recalled.add(name);
+    if (isNews && said.alive !== false && this.others.size < MAX_STATIONS)
+      this.note(name).hear(record);
   }
 
   /** @param {LogRecord} record What became of one of ours takes its place. */
@@ -240,7 +268,8 @@ export class Model {
       station.phase = member.phase ?? "";
       const place = pointOf(member.position);
       if (place && place.t > (station.here?.t ?? 0)) station.moveTo(place);
-      station.landing = pointOf(member.prediction) ?? station.landing;
+      if (member.prediction || member.phase === "pad") station.expect(member.prediction);
+      if (station.isLive) station.heard = this.now;
     }
   }
 }

@@ -10,6 +10,7 @@ import { climb } from "./geo.js";
 import { clock, convert, measures, sensorMeasure, show } from "./units.js";
 
 const HEIGHT_PIXELS = 130;
+const LEAST_GAP_S = 300;
 
 /** @param {Station} station */
 function curvesOf({ points, series }) {
@@ -39,6 +40,20 @@ function rising(samples) {
     if (sample[0] < kept[kept.length - 1][0]) kept.push(sample);
   }
   return kept.reverse();
+}
+
+/**
+ * No line is drawn across a silence that is far longer than the usual step.
+ * @param {Series["samples"]} samples
+ * @returns {Series["samples"]}
+ */
+function broken(samples) {
+  const steps = samples.map(([t], at) => (samples[at + 1]?.[0] ?? t) - t);
+  const usual = [...steps].sort((a, b) => a - b)[Math.floor(steps.length * 0.9)];
+  const longest = Math.max(LEAST_GAP_S, 10 * usual);
+  return samples.flatMap((sample, at) =>
+    steps[at] > longest ? [sample, [sample[0] + 1, null]] : [sample],
+  );
 }
 
 class Plot {
@@ -81,7 +96,7 @@ class Plot {
 
   /** @param {Curve} curve */
   draw(curve) {
-    const samples = rising(curve.samples);
+    const samples = broken(rising(curve.samples));
     this.curve = { ...curve, samples };
     const width = this.figure.clientWidth - 8;
     if (width !== this.plot.width) this.plot.setSize({ width, height: HEIGHT_PIXELS });

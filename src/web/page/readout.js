@@ -4,8 +4,10 @@
 
 import { byId, make, reconcile, write } from "./dom.js";
 import { climb, look } from "./geo.js";
+import { pointOf } from "./model.js";
 import {
   clock,
+  day,
   digits,
   distance,
   distanceMeasure,
@@ -30,11 +32,11 @@ export function drawReadout(model, target, isRecording, silence) {
   drawChoices(model, target);
   const { here, points } = target;
   const age = model.now + silence - (here?.t ?? 0);
-  const hasFix = target === model.ours && model.status.position?.current;
+  const hasFix = target === model.ours ? model.status.position?.current : target.isLive;
   const isStale =
-    !isRecording && (silence > 0 || (target === model.ours ? !hasFix : age > STALE_S));
+    !isRecording && (silence > 0 || (!hasFix && (target === model.ours || age > STALE_S)));
   const when = isRecording
-    ? `at ${clock(here?.t ?? 0)}`
+    ? `${day(here?.t ?? 0)} ${clock(here?.t ?? 0)}`
     : hasFix && !silence
       ? "now"
       : `${span(age)} ago`;
@@ -63,7 +65,7 @@ export function drawReadout(model, target, isRecording, silence) {
   write(byId("height"), show(here?.alt, measures().height));
   write(byId("climb"), show(here && climb(points, points.length - 1), measures().climb));
   write(byId("position"), here ? `${here.lat.toFixed(5)}, ${here.lon.toFixed(5)}` : UNKNOWN);
-  const [outlook, landing] = describeLanding(target, model.now);
+  const [outlook, landing] = describeLanding(target, model);
   write(byId("outlook"), outlook);
   write(byId("landing"), landing);
 }
@@ -75,12 +77,15 @@ export function compass(bearing) {
 
 /**
  * @param {Station} target
- * @param {number} now
+ * @param {Model} model
  */
-function describeLanding({ landing, here, phase }, now) {
+function describeLanding(target, { ours, landmarks, now }) {
+  const { landing, phase } = target;
   if (!landing) return ["Landing", UNKNOWN];
-  if (here && phase === "landed")
-    return ["Landed", `${distance(look(here, landing).range)} from predicted`];
+  // It may have been carried off since.
+  const down = pointOf(landmarks.findLast(({ name }) => name === "Landing"));
+  if (down && target === ours && phase === "landed")
+    return ["Landed", `${distance(look(down, landing).range)} from predicted`];
   const place = `${landing.lat.toFixed(4)}, ${landing.lon.toFixed(4)}`;
   if (landing.isDescending === false) return ["Landing, if it burst now", place];
   const left = landing.t + (landing.inSeconds ?? 0) - now;

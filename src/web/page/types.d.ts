@@ -29,6 +29,7 @@ export interface LogRecord extends Place {
   source?: string;
   name?: string;
   alive?: boolean;
+  late?: boolean;
   comment?: string;
   inner?: LogRecord;
   telemetry?: {
@@ -57,7 +58,8 @@ export interface Member {
   online: boolean | null;
   phase: string | null;
   position: Place | null;
-  prediction: Place | null;
+  fix: string | null;
+  prediction: (Place & { in_s?: number; descending?: boolean }) | null;
   records: number;
 }
 

@@ -95,3 +95,8 @@ export function seconds(time) {
 export function clock(seconds) {
   return `${new Date(seconds * 1000).toISOString().slice(11, 19)}Z`;
 }
+
+/** @param {number} seconds Since 1970. */
+export function day(seconds) {
+  return new Date(seconds * 1000).toISOString().slice(0, 10);
+}

@@ -6,7 +6,7 @@ use crate::geo::Position;
 pub(super) fn position(lat: &str, lon: &str) -> Result<Position, String> {
     let found = degrees(lat, ['N', 'S']).zip(degrees(lon, ['E', 'W']));
     found.and_then(|(lat, lon)| Position::new(lat, lon)).ok_or_else(|| {
-        format!("{lat:.40} and {lon:.40} are no latitude and longitude; write 37.925 and -81.115")
+        format!("\"{lat:.40}\" and \"{lon:.40}\" are no latitude and longitude; write 37.925 and -81.115")
     })
 }
 

@@ -1,6 +1,7 @@
 //! Numbered places, as a spreadsheet or a map program saves them.
 
 mod angle;
+mod columns;
 mod csv;
 mod gpx;
 #[cfg(test)]
@@ -15,6 +16,13 @@ pub(crate) struct Row {
     pub(crate) name: String,
 }
 
+/// It decides between a column of miles and one of other numbers.
+#[derive(Clone, Copy)]
+pub(crate) enum Use {
+    Places,
+    Road,
+}
+
 /// A row whose number may be only in its name, or nowhere.
 struct Draft {
     numbers: Option<[f64; 2]>,
@@ -25,10 +33,10 @@ struct Draft {
 }
 
 /// In order of their numbers, which do not overlap. An error names the row and the remedy.
-pub(crate) fn parse(text: &str) -> Result<Vec<Row>, String> {
+pub(crate) fn parse(text: &str, purpose: Use) -> Result<Vec<Row>, String> {
     let text = text.trim_start_matches('\u{feff}');
     let is_xml = text.trim_start().starts_with('<');
-    let drafts = if is_xml { gpx::parse(text.trim_start()) } else { csv::parse(text) }?;
+    let drafts = if is_xml { gpx::parse(text.trim_start()) } else { csv::parse(text, purpose) }?;
     let numbers_of = |draft: &Draft| draft.numbers.or_else(|| Some([number_in(&draft.name)?; 2]));
     let has_numbers = drafts.iter().any(|draft| numbers_of(draft).is_some());
     let mut rows = Vec::new();
@@ -55,8 +63,12 @@ pub(crate) fn parse(text: &str) -> Result<Vec<Row>, String> {
 
 /// The number that a name starts with, or else its only one: `07 Gate 2`, `Mile 13.1`.
 fn number_in(name: &str) -> Option<f64> {
-    let pieces = name.split(|letter: char| !letter.is_ascii_digit() && letter != '.');
-    let mut numbers = pieces.filter_map(|piece| piece.trim_matches('.').parse().ok());
-    let leads = name.starts_with(|first: char| first.is_ascii_digit());
-    numbers.next().filter(|_| leads || numbers.next().is_none())
+    let (numbers, leads) =
+        (numbers_in(name), name.starts_with(|first: char| first.is_ascii_digit()));
+    numbers.first().copied().filter(|_| leads || numbers.len() == 1)
+}
+
+fn numbers_in(text: &str) -> Vec<f64> {
+    let pieces = text.split(|letter: char| !letter.is_ascii_digit() && letter != '.');
+    pieces.filter_map(|piece| piece.trim_matches('.').parse().ok()).collect()
 }

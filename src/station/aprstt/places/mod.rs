@@ -108,6 +108,17 @@ impl Places {
         [0, 8, 9].into_iter().flat_map(of_form).collect()
     }
 
+    /// Where each form that needs no table is, with digits of 0; and its key.
+    pub(crate) fn origins(
+        &self,
+        home: Option<Position>,
+    ) -> impl Iterator<Item = (String, Position)> {
+        (1..=6).filter_map(move |form| {
+            let place = Place { form, digits: "0".repeat(LENGTHS[usize::from(form)]) };
+            Some((format!("b{form}"), self.locate(&place, home).ok()?.position))
+        })
+    }
+
     /// Each table, with its key.
     pub(crate) fn files(&mut self) -> impl Iterator<Item = (String, &mut Table)> {
         let [eight, nine] = &mut self.tables;

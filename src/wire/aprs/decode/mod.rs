@@ -128,6 +128,12 @@ impl<'a> Decoded<'a> {
         Position::new(self.place.lat?, self.place.lon?).filter(|_| self.r#type == Kind::Position)
     }
 
+    /// The second of the day, if its stamp gives that.
+    pub(crate) fn stamp_s(&self) -> Option<u32> {
+        let hhmmss = digits(self.stamp?.strip_suffix('h')?.as_bytes())?;
+        Some(hhmmss / 10_000 * 3600 + hhmmss / 100 % 100 * 60 + hhmmss % 100)
+    }
+
     /// Raw NMEA has no symbol, so it may be a balloon's too.
     pub(crate) fn balloon(&self) -> Option<Balloon> {
         if let Some(inner) = &self.inner {
@@ -137,14 +143,11 @@ impl<'a> Decoded<'a> {
         let alt_m = alt_m.filter(|_| {
             self.place.symbol.is_none_or(|symbol| symbol.code == Symbol::BALLOON.code)
         })?;
-        let stamp = self.stamp.and_then(|stamp| digits(stamp.strip_suffix('h')?.as_bytes()));
-        let stamp_s =
-            stamp.map(|hhmmss| hhmmss / 10_000 * 3600 + hhmmss / 100 % 100 * 60 + hhmmss % 100);
         Some(Balloon {
             callsign: self.source.into(),
             position: self.sender_position()?,
             alt_m,
-            stamp_s,
+            stamp_s: self.stamp_s(),
         })
     }
 
