@@ -18,6 +18,7 @@ mod dgps;
 mod exports;
 mod fleet;
 mod flights;
+mod house;
 mod live;
 mod mqtt;
 mod network;

@@ -41,7 +41,16 @@ pub fn cpu_s(process: &Process) -> f64 {
 }
 
 pub fn peak_mb(process: &Process) -> f64 {
+    status_mb(process, "VmHWM")
+}
+
+/// What is not a copy of a file, and so cannot be given up.
+pub fn own_mb(process: &Process) -> f64 {
+    status_mb(process, "RssAnon")
+}
+
+fn status_mb(process: &Process, key: &str) -> f64 {
     let status = fs::read_to_string(format!("/proc/{}/status", process.pid())).unwrap();
-    let line = status.lines().find(|line| line.starts_with("VmHWM")).unwrap();
+    let line = status.lines().find(|line| line.starts_with(key)).unwrap();
     line.split_whitespace().nth(1).unwrap().parse::<f64>().unwrap() * 1024.0 / 1e6
 }

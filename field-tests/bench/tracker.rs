@@ -3,7 +3,7 @@
 use std::thread::sleep;
 use std::time::Duration;
 
-use crate::measure::{cost, cpu_s, peak_mb};
+use crate::measure::{cost, cpu_s, own_mb, peak_mb};
 use crate::rig::mosquitto::Broker;
 use crate::rig::nmea::{self, HOME, Place};
 use crate::rig::pty::Talker;
@@ -96,10 +96,11 @@ pub fn live() {
         ),
     ];
     sleep(WATCH);
-    println!("| Program | Beacons | % of a core | Peak MB |\n|---|---|---|---|");
+    println!("| Program | Beacons | % of a core | Peak MB | Own MB |\n|---|---|---|---|---|");
     for (name, process, beacon) in &programs {
         let (beacons, share) =
             (process.output().matches(beacon).count(), cpu_s(process) / WATCH.as_secs_f64());
-        println!("| {name} | {beacons} | {:.3} | {:.1} |", share * 100.0, peak_mb(process));
+        let memory = format!("{:.1} | {:.1}", peak_mb(process), own_mb(process));
+        println!("| {name} | {beacons} | {:.3} | {memory} |", share * 100.0);
     }
 }

@@ -99,13 +99,16 @@ def loud_samples(guest: Guest) -> int:
 
 
 def wedged(card: Card) -> None:
-    """CM108, and the last resorts."""
-    configure(card, VIRT, "cm108")
+    """CM108, the page, and the last resorts."""
+    configure(card, VIRT, "cm108", "[web]")
     # UHID_CREATE2: a USB device of C-Media's, with four bytes of output.
     descriptor = bytes.fromhex("0600ff 0901 a101 1500 26ff00 7508 9504 0901 9102 0901 8102 c0")
     card.put("cm108.bin", struct.pack("<I256sHHIIII4096s", 11, b"CM108", len(descriptor), 3, 0x0D8C, 0x000C, 0, 0, descriptor))
     with Guest(card, VIRT) as guest:
         guest.boot()
+        fetch = r"exec 4<>/dev/tcp/127.0.0.1/8080; printf 'GET /libraries.js HTTP/1.0\r\nHost: aloft.local\r\n\r\n' >&4"
+        wait_for("the page", lambda: guest.sh(f"({fetch}; grep -o -m1 Leaflet <&4 | head -n 1)") == "Leaflet")
+        show("the page is served")
         guest.sh("modprobe -a uhid hid-generic; exec 3<>/dev/uhid; cat /boot/firmware/cm108.bin >&3")
         events = guest.sh("for n in $(seq 12); do dd bs=4380 count=1 status=none <&3 | od -An -tx1 -N9; done")
         reports = [line.split()[4:] for line in events.splitlines() if line.split()[0] == "06"]
