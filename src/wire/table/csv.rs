@@ -3,11 +3,19 @@
 use super::columns::{Columns, has_word};
 use super::{Draft, Use};
 
+const MAX_LEN: usize = 2 << 20;
+const MAX_LINES: usize = 50_000;
+/// Any further ones are passed over.
+const MAX_COLUMNS: usize = 100;
+
 /// Its number in the file, and its cells.
 type Line = (u64, Vec<String>);
 
 pub(super) fn parse(text: &str, purpose: Use) -> Result<Vec<Draft>, String> {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    if text.len() > MAX_LEN || text.lines().count() > MAX_LINES {
+        return Err(format!("it has over 2 MB or {MAX_LINES} lines; keep only the places"));
+    }
     // A comma comes last, since beside another separator it is a decimal point.
     let tables = [b'\t', b';', b'|', b','].into_iter().map(|separator| lines(&text, separator));
     let ((start, columns), lines) =
@@ -46,7 +54,7 @@ fn lines(text: &str, separator: u8) -> Vec<Line> {
         builder.delimiter(separator).has_headers(false).flexible(true).from_reader(text.as_bytes());
     let line = |record: csv::StringRecord| {
         let tidy = |cell: &str| cell.trim().trim_matches('"').trim_start_matches('\'').to_owned();
-        let mut cells: Vec<_> = record.iter().map(tidy).collect();
+        let mut cells: Vec<_> = record.iter().take(MAX_COLUMNS).map(tidy).collect();
         cells.truncate(cells.iter().rposition(|cell| !cell.is_empty())? + 1);
         if cells.len() > 1 {
             cells = cells.into_iter().flat_map(part_pair).collect();

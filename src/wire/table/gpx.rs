@@ -4,7 +4,13 @@ use roxmltree::{Document, Node};
 
 use super::{Draft, angle};
 
+/// Tags and attributes, which all stay in memory.
+const MAX_PARTS: usize = 500_000;
+
 pub(super) fn parse(text: &str) -> Result<Vec<Draft>, String> {
+    if text.matches(['<', '=']).count() > MAX_PARTS {
+        return Err("it has too many points; save the waypoints without the tracks".into());
+    }
     let document =
         Document::parse(text).map_err(|error| format!("{error}; save it again as GPX"))?;
     let name = |point: Node<'_, '_>| {

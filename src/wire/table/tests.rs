@@ -67,11 +67,14 @@ fn what_is_doubtful_is_refused_with_its_place() {
         ("1,37.9,-181.1,Start\n2,38,-81,Top", "line 1: \"37.9\" and"),
         ("1,37,925,-81,115", "its columns cannot be told"),
         ("n,lat,lon", "no place"),
+        (&"1,2,3\n".repeat(50_001), "50000 lines"),
+        (&"<a/>".repeat(500_001), "too many points"),
+        (&"<a>".repeat(400_000), "save it again"),
         ("<kml></kml>", "no waypoint"),
         ("<gpx><wpt", "save it again"),
     ];
     for (file, problem) in cases {
-        assert!(summary(file).contains(problem), "{file}: {}", summary(file));
+        assert!(summary(file).contains(problem), "{file:.80}: {}", summary(file));
     }
 }
 
