@@ -22,7 +22,7 @@ flies() {
 }
 
 serves() (
-    "$1/bin/aloft" view "$1/demo/log.sqlite" --listen 127.0.0.1:0 2>"$1/said" &
+    "$1/bin/aloft" view "$1/demo/log.sqlite" 2>"$1/said" &
     trap 'kill $!' EXIT
     until address=$(grep -so 'http://.*' "$1/said"); do kill -0 $! && sleep 0.1 || exit; done
     curl --silent --fail --noproxy '*' "$address"{,main.js,libraries.js} >"$1/page"
