@@ -127,7 +127,8 @@ fn digits_are_inserted_into_each_grid_of_the_specification() {
     assert_outcomes(&Desk::new(), dayton, &cases);
 }
 
-const OTHER_FORMS: &str = "b0 = 'points.csv'\nb7 = { 95 = 'road.gpx' }\nb8 = 'market.csv'\nb9 = 'points.csv'\n\
+const OTHER_FORMS: &str = "b0 = 'points.csv'\nb7 = { 95 = 'road.gpx' }\n\
+    b8 = 'market.csv'\nb9 = 'points.csv'\n\
     b2 = { lat = 37.9, lon = -81.0, north_min = 0.1, east_min = -0.1 }\nb5.unit = 'nmi'\n\
     b6 = { zone = 17, easting_m = 480_000, northing_m = 4_190_000, step_m = 100 }";
 

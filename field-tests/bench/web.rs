@@ -36,7 +36,7 @@ fn touring(second: u64) -> Place {
     }
 }
 
-/// Of a million records and more: 800,000 fixes, and a packet from one of 500 stations for every fourth.
+/// 800,000 fixes, and after every fourth a packet from one of 500 stations.
 fn fill_log(desk: &Desk) {
     desk.configure("vehicle", "");
     desk.write("in.nmea", nmea::journey(800_000, touring));
@@ -47,8 +47,9 @@ fn fill_log(desk: &Desk) {
             SELECT seq, time, kind, data FROM own UNION ALL
             SELECT seq + 0.5, time, 'rx', json_object('radio', 'main', 'quality', 90,
                 'packet', printf('K%d>APRS:!4903.50N/07201.75W>On the road', seq / 4 % 500),
-                'source', printf('K%d', seq / 4 % 500), 'type', 'position', 'comment', 'On the road',
-                'lat', 48 + seq / 4 % 25 * 0.08, 'lon', -73 + seq / 100 % 20 * 0.1 + seq * 1e-7)
+                'source', printf('K%d', seq / 4 % 500), 'type', 'position',
+                'comment', 'On the road', 'lat', 48 + seq / 4 % 25 * 0.08,
+                'lon', -73 + seq / 100 % 20 * 0.1 + seq * 1e-7)
             FROM own WHERE seq % 4 = 0 ORDER BY 1);
         COMMIT; SELECT count(*) || ' records' FROM records";
     println!("{}", desk.feed("sqlite3 log.sqlite", mix).ok());

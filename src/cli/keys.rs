@@ -33,7 +33,8 @@ pub(super) struct Keys {
     #[arg(long, value_name = "LAT,LON", allow_hyphen_values = true, value_parser = position)]
     position: Option<Position>,
     /// The digit after B [default: the one that comes nearest]
-    #[arg(long, value_name = "0-9", requires = "position", value_parser = clap::value_parser!(u8).range(..10))]
+    #[arg(long, value_name = "0-9", requires = "position")]
+    #[arg(value_parser = clap::value_parser!(u8).range(..10))]
     form: Option<u8>,
     /// Where its user is listening
     #[arg(long, value_name = "MHZ", value_parser = kilohertz)]

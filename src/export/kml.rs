@@ -8,7 +8,9 @@ use crate::store::Landmark;
 use crate::wire::entry::Point;
 
 /// Colours are alpha, blue, green, red.
-const STYLE: &str = r#"<Style id="track"><LineStyle><color>ff1080ff</color><width>3</width></LineStyle><PolyStyle><color>401080ff</color><outline>0</outline></PolyStyle></Style>"#;
+const STYLE: &str = r#"<Style id="track">
+<LineStyle><color>ff1080ff</color><width>3</width></LineStyle>
+<PolyStyle><color>401080ff</color><outline>0</outline></PolyStyle></Style>"#;
 const IN_THE_AIR: &str = "<extrude>1</extrude><altitudeMode>absolute</altitudeMode>";
 
 pub(super) struct Kml<'a>(pub(super) &'a mut dyn Write);

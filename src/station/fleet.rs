@@ -208,7 +208,9 @@ mod tests {
 
     fn fix(fleet: &mut Fleet, callsign: &str, log_id: &str, seq: i64) {
         let time = format!("2026-06-20T14:00:00.{seq:03}Z");
-        let record = json!({"log_id": log_id, "seq": seq, "time": time, "kind": "fix", "lat": 1, "lon": seq % 180});
+        let record = json!({
+            "log_id": log_id, "seq": seq, "time": time, "kind": "fix", "lat": 1, "lon": seq % 180,
+        });
         fleet.take(&format!("aloft/{callsign}/log/fix"), record.to_string().as_bytes());
     }
 

@@ -27,6 +27,8 @@ const HEARD_PAGE_LEN: i64 = 20_000;
 const MAX_PHASES: u32 = 20;
 const CHUNK_LEN: usize = 16 * 1024;
 
+/// What is said of some records, and those records.
+type Page = (Value, Vec<StoredRecord>);
 type Shared = State<Arc<Site>>;
 type Reply<T = Json<Value>> = Result<T, Refusal>;
 
@@ -150,7 +152,7 @@ pub(super) async fn landmarks(
 /// An object with `log_id` and `records` added. It keeps its turn until the client has taken it.
 async fn large(
     site: &Site,
-    read: impl FnOnce(&LogReader) -> Result<(Value, Vec<StoredRecord>), store::Error> + Send + 'static,
+    read: impl FnOnce(&LogReader) -> Result<Page, store::Error> + Send + 'static,
 ) -> Reply<Response> {
     let turn = site.large_answers.clone().acquire_owned().await;
     let json = site.log.read(|log| {

@@ -109,8 +109,6 @@ impl Site {
 }
 
 fn status_of_log(log: &LogReader) -> Result<Value, crate::store::Error> {
-    let time = log.time_near(log.span()?.1)?;
-    Ok(
-        json!({ "online": false, "callsign": log.callsign()?, "time": time, "position": log.site()? }),
-    )
+    let (time, callsign, position) = (log.time_near(log.span()?.1)?, log.callsign()?, log.site()?);
+    Ok(json!({ "online": false, "callsign": callsign, "time": time, "position": position }))
 }

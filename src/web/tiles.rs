@@ -25,9 +25,8 @@ pub(super) async fn describe(site: &Site) -> Option<Value> {
             ("tiles/{z}/{x}/{y}", zooms, credit)
         }
     };
-    Some(
-        json!({ "url": url, "zooms": zooms, "attribution": site.settings.attribution.clone().or(own_credit) }),
-    )
+    let attribution = site.settings.attribution.clone().or(own_credit);
+    Some(json!({ "url": url, "zooms": zooms, "attribution": attribution }))
 }
 
 pub(super) async fn tile(

@@ -16,21 +16,25 @@ proptest! {
         lead in 0.0..1.0f64,
         chunk in 1..5000usize,
     ) {
-        let (amplitudes, mut dice) = (amplitudes(&format!("{text}\n")), fastrand::Rng::with_seed(1));
+        let amplitudes = amplitudes(&format!("{text}\n"));
+        let mut dice = fastrand::Rng::with_seed(1);
         let sample = |t: f64| {
             let carrier = (TAU * (hz + hz_per_s * t / 2.0) * t).sin();
-            (if t < 0.0 { 0.0 } else { envelope(&amplitudes, t) * carrier }) + 2.0 * dice.f64() - 1.0
+            let signal = if t < 0.0 { 0.0 } else { envelope(&amplitudes, t) * carrier };
+            signal + 2.0 * dice.f64() - 1.0
         };
         let times = (0..amplitudes.len() * SYMBOL_LEN + 8000).map(|at| at as f64 / 8000.0 - lead);
         let audio: Vec<_> = times.map(sample).map(|sample| sample as f32 / 4.0).collect();
         let mut receiver = Receiver::new(8000);
-        let mut lines: Vec<_> = audio.chunks(chunk).flat_map(|audio| receiver.push(audio)).collect();
+        let mut lines: Vec<_> = audio.chunks(chunk).flat_map(|it| receiver.push(it)).collect();
         lines.extend(receiver.flush());
         prop_assert_eq!(lines.into_iter().map(|line| line.text).collect::<Vec<_>>(), [text]);
     }
 
     #[test]
-    fn no_samples_give_a_line_or_a_panic(samples in prop::collection::vec(prop::num::f32::ANY, 20_000)) {
+    fn no_samples_give_a_line_or_a_panic(
+        samples in prop::collection::vec(prop::num::f32::ANY, 20_000),
+    ) {
         let mut ear = Ear::new(Wanted { psk31: true, keys: true, frames: None }, 8000).unwrap();
         prop_assert_eq!([ear.hear(Some(&samples)), ear.hear(None)].concat(), []);
     }
