@@ -1,9 +1,8 @@
 //! An APRS balloon payload, vehicle tracker and DGPS reference station.
 //!
-//! The product is the `aloft` program. The library offers only its lowest floors: units and
-//! positions in [`geo`], formats in [`wire`], and the [`modem`].
+//! The product is the `aloft` program. The library offers only what is kept for good: AX.25
+//! frames in [`wire`], and the [`modem`], which turns them into audio and back.
 
-pub mod geo;
 pub mod modem;
 pub mod wire;
 
@@ -11,6 +10,7 @@ mod cli;
 mod config;
 mod device;
 mod export;
+mod geo;
 mod net;
 mod sim;
 mod station;
@@ -21,6 +21,10 @@ mod web;
 /// The program's entry point, which is no part of the library's interface.
 #[doc(hidden)]
 pub use cli::main;
+
+#[cfg(test)]
+#[path = "../fuzz/targets/mod.rs"]
+mod fuzz;
 
 /// Property tests draw the same cases on every run.
 #[cfg(test)]

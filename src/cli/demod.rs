@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde::Serialize;
 
 use super::signal::Signal;
@@ -28,8 +29,8 @@ pub(super) struct Demod {
     /// The modulation
     #[arg(long, value_enum, default_value = "afsk1200")]
     mode: Signal,
-    /// How hard to work
-    #[arg(long, value_enum, default_value_t)]
+    /// How hard to work: light finds fewer weak frames, for half the CPU
+    #[arg(long, default_value = "full", value_parser = effort())]
     effort: Effort,
     /// left, right, or a number from 1 [default: all of a file's]
     #[arg(long)]
@@ -110,6 +111,12 @@ impl Demod {
             Ok(())
         })
     }
+}
+
+/// Here, so that the library's own type owes nothing to clap.
+fn effort() -> impl TypedValueParser<Value = Effort> {
+    let named = |name: String| if name == "light" { Effort::Light } else { Effort::Full };
+    PossibleValuesParser::new(["full", "light"]).map(named)
 }
 
 #[derive(Serialize)]

@@ -28,7 +28,9 @@ impl ValueEnum for Signal {
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
         let (name, help) = match self {
-            Self::Packet(mode) => return mode.to_possible_value(),
+            Self::Packet(Mode::Afsk1200) => ("afsk1200", "1200 baud, as APRS uses on VHF"),
+            Self::Packet(Mode::Afsk300) => ("afsk300", "300 baud, for SSB on HF"),
+            Self::Packet(Mode::G3ruh9600) => ("g3ruh9600", "9600 baud, for a radio's data jack"),
             Self::Dtmf => ("dtmf", "Touch tones"),
             Self::Psk31 => ("psk31", "Text at 31.25 baud, for SSB"),
             Self::Morse => ("morse", "Morse code, which is only sent"),

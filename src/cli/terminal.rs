@@ -17,6 +17,9 @@ use crate::wire::json;
 use crate::wire::setting::Day;
 use crate::wire::text::{Line, Lines};
 
+/// After so many, the file is of the wrong kind, and the count says the rest.
+const MAX_COMPLAINTS: u64 = 100;
+
 /// A line on standard error, which may be closed.
 pub(super) fn say(line: impl Display) {
     let _ = writeln!(io::stderr(), "{line}");
@@ -104,8 +107,10 @@ pub(super) fn each_line(
         };
         taken += u64::from(result.is_ok());
         if let Err(problem) = result {
-            say(format_args!("line {number}: {problem}"));
             refused += 1;
+            if refused <= MAX_COMPLAINTS {
+                say(format_args!("line {number}: {problem}"));
+            }
         }
     }
     Ok((taken, refused))

@@ -1,11 +1,12 @@
 //! `aloft unkey`
 
+use std::env;
 use std::io::{self, Write};
 
 use anyhow::{Result, ensure};
 
 use super::{ConfigFile, terminal};
-use crate::device::ptt::{Ptt, Wiring};
+use crate::device::ptt::{Claims, Ptt, Wiring};
 use crate::store::LastUsed;
 
 #[derive(clap::Args)]
@@ -45,6 +46,13 @@ impl Unkey {
 }
 
 fn release(line: &Wiring) -> bool {
+    // systemd runs this after a service that was refused, too. One that it killed may hold its own
+    // claim still, with a thread stuck in the kernel.
+    let has_exited = env::var_os("EXIT_CODE").is_some_and(|how| how == "exited");
+    if has_exited && Claims::default().take(&line.method).is_err() {
+        terminal::say(format_args!("{} is left to the station that has it", line.method));
+        return true;
+    }
     let result = Ptt::new(line.clone()).release();
     match &result {
         Ok(()) => drop(writeln!(io::stdout(), "released {}", line.method)),

@@ -7,11 +7,12 @@ use crate::device::audio::Origin;
 use crate::device::ptt::Method;
 use crate::device::tuner::Tuner;
 use crate::modem::{Burst, UnsupportedRate};
-use crate::station::{Role, RoverSource};
+use crate::station::Role;
 use crate::web::WebSettings;
 use crate::wire::kiss::MAX_PORTS;
 
 const TYPICAL_BEACON: [u8; 88] = [0; _];
+const SHORTEST_KEY: usize = 12;
 
 pub(super) struct Conflict {
     pub(super) key: String,
@@ -37,11 +38,13 @@ pub(super) fn check(config: &Config) -> Result<(), Conflict> {
         check_choice(config, "dgps.radio", dgps.radio.as_deref())?;
     }
     super::aprs::check(config)?;
-    super::payload::check(config)?;
+    check_flight(config)?;
+    super::switches::check(config)?;
+    super::sensors::check(config)?;
+    super::maps::check(config)?;
     super::tones::check(config)?;
     check_kiss(config)?;
-    check_base(config)?;
-    check_rover(config)?;
+    super::dgps::check(config)?;
     check_ports(config)?;
     let nameless = config.log.path.file_name().is_none();
     refuse(nameless, "log.path", "name a file, such as /var/lib/aloft/log.sqlite")?;
@@ -73,6 +76,21 @@ fn check_role(config: &Config) -> Result<(), Conflict> {
         config.beacon().is_some_and(|beacon| beacon.ground_m.is_some()) && role != Role::Balloon,
         "beacon.ground_m",
         "only a balloon uses this; remove it",
+    )
+}
+
+fn check_flight(config: &Config) -> Result<(), Conflict> {
+    refuse(
+        !(1.0..=60.0).contains(&config.flight.descent_mps),
+        "flight.descent_mps",
+        "write 1 to 60 metres a second",
+    )?;
+    let is_weak =
+        config.commands.as_ref().is_some_and(|commands| commands.key.reveal().len() < SHORTEST_KEY);
+    refuse(
+        is_weak,
+        "commands.key",
+        "anyone who hears a command can try keys at leisure; write 12 or more random characters",
     )
 }
 
@@ -159,41 +177,6 @@ fn check_kiss(config: &Config) -> Result<(), Conflict> {
         )?;
     }
     Ok(())
-}
-
-fn check_base(config: &Config) -> Result<(), Conflict> {
-    let is_base = config.role == Role::Dgps;
-    refuse(
-        config.ntrip.is_some() && !is_base,
-        "ntrip",
-        "this is a base's caster; set role = \"dgps\", or use [rover] to take corrections",
-    )?;
-    refuse(
-        is_base && config.position.is_some_and(|site| site.antenna.is_none()),
-        "position.ellipsoid_m",
-        "missing; give the antenna's height above the ellipsoid, or remove [position] to survey",
-    )
-}
-
-fn check_rover(config: &Config) -> Result<(), Conflict> {
-    let Some(rover) = &config.rover else { return Ok(()) };
-    refuse(config.role == Role::Dgps, "rover", "a base takes no corrections; remove this")?;
-    let through_gpsd = config.gnss.as_ref().is_some_and(|gnss| gnss.serial_port().is_none());
-    refuse(
-        through_gpsd && rover.port.is_none(),
-        "rover.port",
-        "missing; gpsd has the receiver's port, so name its second one",
-    )?;
-    if !matches!(rover.source, RoverSource::Radio) {
-        refuse(rover.radio.is_some(), "rover.radio", "the source is not the radio; remove this")?;
-        return refuse(
-            rover.callsign.is_some(),
-            "rover.callsign",
-            "only radio has callsigns; remove this",
-        );
-    }
-    let is_unknown = rover.radio.as_ref().is_some_and(|name| !config.radios.contains_key(name));
-    refuse(is_unknown, "rover.radio", "there is no such radio; add it")
 }
 
 fn check_ports(config: &Config) -> Result<(), Conflict> {

@@ -1,6 +1,6 @@
 //! Errors that name the file, the line, the key and the remedy.
 //!
-//! None quotes the line, or a value of the wrong type: either could be a password.
+//! None quotes the line: it could hold a password.
 
 use std::fmt;
 use std::io;
@@ -9,10 +9,9 @@ use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use toml::Spanned;
-use toml::de::{DeTable, DeValue, Deserializer};
+use toml::de::{DeTable, DeValue};
 
-/// How alike two names must be for one to be suggested for the other, from 0 to 1.
-const ALIKE: f64 = 0.7;
+use super::node::Node;
 
 #[derive(Debug, thiserror::Error)]
 pub(crate) struct Error {
@@ -71,11 +70,8 @@ impl<'a> Source<'a> {
     }
 
     pub(super) fn deserialize<T: DeserializeOwned>(&self) -> Result<T, Error> {
-        serde_path_to_error::deserialize(Deserializer::from(self.root.clone())).map_err(|error| {
-            let key = error.path().to_string();
-            let (key, problem) = reword(key.trim_matches('.'), error.inner().message());
-            self.blame(&key, problem)
-        })
+        let root = DeValue::Table(self.root.get_ref().clone());
+        T::deserialize(Node(&root)).map_err(|flaw| self.blame(flaw.key(), flaw.to_string()))
     }
 
     /// An error at the dotted `key`; or, if that is missing, at the section where it belongs.
@@ -130,53 +126,4 @@ fn syntax_error(file: &Path, text: &str, error: &toml::de::Error) -> Error {
         "write text in double quotes, and numbers with a point and no unit"
     };
     Error::at(file, text, start, key, format!("{}; {remedy}", error.message()))
-}
-
-/// Turns serde's message into a key and a remedy. Our own messages pass unchanged.
-fn reword(key: &str, message: &str) -> (String, String) {
-    let names: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
-    let problem = match (message.split([':', '`']).next().map(str::trim), &names[..]) {
-        (Some("unknown field"), [given, known @ ..]) => {
-            format!("unknown key; {}", advise(given, known))
-        }
-        (Some("unknown variant"), [given, known @ ..]) => {
-            format!("unknown value; {}", advise(given, known))
-        }
-        (Some("missing field"), [missing]) => {
-            let key = format!("{key}.{missing}").trim_matches('.').into();
-            return (key, "missing; add it (`aloft init` prints an example)".into());
-        }
-        (Some("invalid type" | "invalid value" | "invalid length"), _) => {
-            match message.rsplit_once("expected ").map_or("", |(_, expected)| expected) {
-                "a string" | "path string" => "write it as text, in double quotes".into(),
-                "a boolean" => "write true or false, unquoted".into(),
-                "f64" => "write a number, unquoted".into(),
-                "struct Radio" => "put a radio's keys under its name, such as [radio.main]".into(),
-                "a sequence" if !key.contains('.') => {
-                    format!("there may be several; head each with [[{key}]]")
-                }
-                "struct Output" => {
-                    "put an output's keys under its name, such as [output.heater]".into()
-                }
-                table if table.starts_with("struct") || table == "a map" => {
-                    format!("this is a section; write [{key}] with its keys below")
-                }
-                expected => format!("write {expected}"),
-            }
-        }
-        (Some("wanted string or table"), _) => "write it as text, in double quotes".into(),
-        _ => message.into(),
-    };
-    (key.into(), problem)
-}
-
-fn advise(given: &str, known: &[&str]) -> String {
-    let given = given.to_lowercase();
-    let likeness = |name: &str| {
-        strsim::jaro_winkler(&given, name).max(strsim::normalized_damerau_levenshtein(&given, name))
-    };
-    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        Some(nearest) if likeness(nearest) >= ALIKE => format!("did you mean `{nearest}`?"),
-        _ => format!("use one of {}", known.join(", ")),
-    }
 }

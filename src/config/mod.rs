@@ -2,9 +2,14 @@
 
 mod aprs;
 mod cross_check;
+mod dgps;
 mod error;
-mod payload;
+mod flaw;
+mod maps;
+mod node;
 mod radio;
+mod sensors;
+mod switches;
 #[cfg(test)]
 mod tests;
 mod tones;
@@ -18,8 +23,9 @@ use serde::Deserialize;
 
 pub(crate) use self::error::Error;
 use self::error::Source;
-use self::payload::{Cutdown, Output, Privacy, ZoneFile};
+use self::maps::{Privacy, ZoneFile};
 pub(crate) use self::radio::Radio;
+use self::switches::{Cutdown, Output};
 use crate::device::led::LedSettings;
 use crate::device::outlet::Outlet;
 use crate::device::ptt::Wiring;
@@ -126,7 +132,7 @@ impl Config {
         let source = Source::parse(path, &text)?;
         let mut config: Self = source.deserialize()?;
         let folder = path.parent().unwrap_or(Path::new(""));
-        payload::load_maps(&mut config, folder)
+        maps::read_files(&mut config, folder)
             .and_then(|()| tones::load_tables(&mut config, folder))
             .and_then(|()| cross_check::check(&config))
             .map_err(|conflict| source.blame(&conflict.key, conflict.problem))?;

@@ -8,12 +8,11 @@ use std::time::Duration;
 
 use serde::Deserialize;
 
+use super::RETRY;
 use super::ptt::{self, Line, Method, Wiring};
 use super::{explain, switch};
 use crate::station::Indication;
 use crate::wire::setting::from_text;
-
-const RETRY: Duration = Duration::from_secs(2);
 
 /// `[led]`.
 #[derive(Clone, Debug, Deserialize)]
@@ -73,7 +72,7 @@ impl LedSettings {
 
     /// Shows the latest of `news`, and goes dark when its sender is dropped.
     pub(crate) fn run(&self, news: &Receiver<Indication>, health: impl Fn(Result<(), String>)) {
-        let (mut open, mut told, mut shown, mut is_lit) = (None, None, Indication::NoFix, false);
+        let (mut open, mut shown, mut is_lit) = (None, Indication::NoFix, false);
         loop {
             let result = self.set(&mut open, is_lit);
             let millis = match shown {
@@ -87,9 +86,7 @@ impl LedSettings {
             } else {
                 RETRY
             };
-            if told.replace(result.clone()).as_ref() != Some(&result) {
-                health(result);
-            }
+            health(result);
             match news.recv_timeout(wait) {
                 Ok(next) => (shown, is_lit) = (next, next == Indication::Sending),
                 Err(RecvTimeoutError::Timeout) => is_lit = !is_lit,

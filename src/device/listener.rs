@@ -1,14 +1,14 @@
 //! One radio's receive side: audio in; what is in it, carrier and level out.
 
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
+use super::RETRY;
 use super::audio::{AudioSettings, AudioStream, StreamError};
 use super::scope::Scope;
 use crate::modem::{Analyser, Catch, Ear, UnsupportedRate, Wanted};
 use crate::station::{Input, Part, RadioId};
 
-const RETRY: Duration = Duration::from_secs(2);
 const LEVELS_PER_S: usize = 5;
 
 #[derive(Clone, Debug)]

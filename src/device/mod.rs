@@ -21,25 +21,12 @@ pub(crate) mod tuner;
 pub(crate) mod wav;
 
 use std::io;
-use std::net::{TcpStream, ToSocketAddrs};
 use std::time::Duration;
 
-use crate::wire::endpoint::Endpoint;
-
+/// For a daemon that stands in for a device.
 const TIMEOUT: Duration = Duration::from_secs(2);
-
-/// Connects to a daemon that stands in for a device. No later call on it waits long.
-fn dial(server: &Endpoint) -> io::Result<TcpStream> {
-    let mut result = Err(io::Error::other("the name has no address"));
-    for address in (server.host.as_str(), server.port).to_socket_addrs()? {
-        result = result.or_else(|_| TcpStream::connect_timeout(&address, TIMEOUT));
-    }
-    let stream = result?;
-    stream.set_nodelay(true)?;
-    stream.set_read_timeout(Some(TIMEOUT))?;
-    stream.set_write_timeout(Some(TIMEOUT))?;
-    Ok(stream)
-}
+/// A device that has failed is tried again this often.
+const RETRY: Duration = Duration::from_secs(2);
 
 /// Why a device file would not open or work, and what to do about it.
 fn explain(error: &io::Error, group: &str) -> String {

@@ -2,12 +2,10 @@
 
 use std::path::PathBuf;
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
-use std::time::Duration;
 
+use super::RETRY;
 use super::explain;
 use super::port::Port;
-
-const RETRY: Duration = Duration::from_secs(2);
 
 #[derive(Clone, Debug)]
 pub(crate) struct Outlet {

@@ -2,17 +2,21 @@
 
 use std::fs::{File, TryLockError};
 use std::io::{self, Read, Write};
+use std::net::{TcpStream, ToSocketAddrs};
 use std::os::fd::OwnedFd;
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::fs::{Mode, OFlags};
 use rustix::termios::{self, ControlModes, InputModes, OptionalActions};
 
-use super::dial;
+use super::TIMEOUT;
+use crate::wire::ax25::Escaped;
 use crate::wire::endpoint::Endpoint;
 use crate::wire::gnss::commands;
+
+const MAX_REPLY_LEN: usize = 256;
 
 /// It never blocks, but in [`Self::read`].
 pub(super) struct Port(File);
@@ -24,7 +28,12 @@ impl Port {
     }
 
     pub(super) fn connect(server: &Endpoint) -> io::Result<Self> {
-        let stream = dial(server)?;
+        let mut dialled = Err(io::Error::other("the name has no address"));
+        for address in (server.host.as_str(), server.port).to_socket_addrs()? {
+            dialled = dialled.or_else(|_| TcpStream::connect_timeout(&address, TIMEOUT));
+        }
+        let stream = dialled?;
+        stream.set_nodelay(true)?;
         stream.set_nonblocking(true)?;
         Ok(Self(OwnedFd::from(stream).into()))
     }
@@ -64,6 +73,31 @@ impl Port {
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => Ok(0),
             result => result,
         }
+    }
+
+    /// For a device that answers with `prefix`, and then 0 if all is well. However slowly the answer
+    /// trickles in, it takes no longer than `patience`.
+    pub(super) fn order(
+        &mut self,
+        command: &str,
+        prefix: &str,
+        patience: Duration,
+    ) -> io::Result<()> {
+        self.write(command.as_bytes())?;
+        let (deadline, mut reply, mut buffer) = (Instant::now() + patience, String::new(), [0; 64]);
+        while Instant::now() < deadline && reply.len() < MAX_REPLY_LEN {
+            let len = self.read(&mut buffer, deadline.saturating_duration_since(Instant::now()))?;
+            reply += &String::from_utf8_lossy(&buffer[..len]);
+            match reply.split_once(prefix).and_then(|(_, rest)| rest.split_once(['\r', '\n'])) {
+                Some((code, _)) if code.trim() == "0" => return Ok(()),
+                Some((code, _)) => {
+                    let code = Escaped(code.trim().as_bytes());
+                    return Err(io::Error::other(format!("refused with `{prefix}{code}`")));
+                }
+                None => {}
+            }
+        }
+        Err(io::Error::other("it does not answer"))
     }
 
     /// What does not fit is dropped: commands are sent again, and corrections go stale.

@@ -3,10 +3,10 @@
 use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
+use super::RETRY;
 use super::progress::Progress;
 use super::ptt::{self, Ptt};
 
-const RETRY: Duration = Duration::from_secs(2);
 const LINE_PATIENCE: Duration = Duration::from_secs(5);
 /// How long an order waits for a line that is faulty.
 const PATIENCE: Duration = Duration::from_secs(30);

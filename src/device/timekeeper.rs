@@ -50,12 +50,11 @@ pub(crate) struct Timekeeper {
     /// Of the last sample: one a second is enough.
     second: Option<u64>,
     missed: u32,
-    told: Option<Result<(), String>>,
 }
 
 impl Timekeeper {
     pub(crate) fn new(settings: ChronySettings) -> Self {
-        Self { settings, arrival: None, second: None, missed: 0, told: None }
+        Self { settings, arrival: None, second: None, missed: 0 }
     }
 
     /// Whether chrony is listening, and the PPS device is there.
@@ -87,10 +86,7 @@ impl Timekeeper {
         let Some(result) = timed.and_then(|(epoch, arrival)| self.serve(epoch, arrival)) else {
             return;
         };
-        let health = result.map_err(|error| error.to_string());
-        if self.told.replace(health.clone()).as_ref() != Some(&health) {
-            tell(Input::Health(Part::Chrony, health));
-        }
+        tell(Input::Health(Part::Chrony, result.map_err(|error| error.to_string())));
     }
 
     fn serve(&mut self, epoch: &Epoch, arrival: Arrival) -> Option<Result<(), Error>> {

@@ -6,24 +6,24 @@ const EARTH_RADIUS_M: f64 = 6_371_008.8;
 
 /// Latitude and longitude on WGS 84.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Position {
+pub(crate) struct Position {
     lat: f64,
     lon: f64,
 }
 
 impl Position {
     /// From degrees, north and east positive; `None` if either is out of range.
-    pub fn new(lat: f64, lon: f64) -> Option<Self> {
+    pub(crate) fn new(lat: f64, lon: f64) -> Option<Self> {
         (lat.abs() <= 90.0 && lon.abs() <= 180.0).then_some(Self { lat, lon })
     }
 
     /// Degrees north.
-    pub fn lat(self) -> f64 {
+    pub(crate) fn lat(self) -> f64 {
         self.lat
     }
 
     /// Degrees east.
-    pub fn lon(self) -> f64 {
+    pub(crate) fn lon(self) -> f64 {
         self.lon
     }
 

@@ -6,73 +6,73 @@ const MPS_PER_KMH: f64 = 1000.0 / 3600.0;
 
 /// Height above mean sea level.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub struct Altitude(f64);
+pub(crate) struct Altitude(f64);
 
 impl Altitude {
     /// `None` unless `metres` is finite.
-    pub fn from_metres(metres: f64) -> Option<Self> {
+    pub(crate) fn from_metres(metres: f64) -> Option<Self> {
         metres.is_finite().then_some(Self(metres))
     }
 
     /// `None` unless `feet` is finite.
-    pub fn from_feet(feet: f64) -> Option<Self> {
+    pub(crate) fn from_feet(feet: f64) -> Option<Self> {
         Self::from_metres(feet * METRES_PER_FOOT)
     }
 
     /// In metres.
-    pub fn metres(self) -> f64 {
+    pub(crate) fn metres(self) -> f64 {
         self.0
     }
 
     /// In feet.
-    pub fn feet(self) -> f64 {
+    pub(crate) fn feet(self) -> f64 {
         self.0 / METRES_PER_FOOT
     }
 }
 
 /// Speed over the ground.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub struct Speed(f64);
+pub(crate) struct Speed(f64);
 
 impl Speed {
     /// `None` unless `mps`, in metres a second, is finite and not negative.
-    pub fn from_mps(mps: f64) -> Option<Self> {
+    pub(crate) fn from_mps(mps: f64) -> Option<Self> {
         (mps.is_finite() && mps >= 0.0).then_some(Self(mps))
     }
 
     /// `None` unless `knots` is finite and not negative.
-    pub fn from_knots(knots: f64) -> Option<Self> {
+    pub(crate) fn from_knots(knots: f64) -> Option<Self> {
         Self::from_mps(knots * MPS_PER_KNOT)
     }
 
     /// `None` unless `kmh` is finite and not negative.
-    pub fn from_kmh(kmh: f64) -> Option<Self> {
+    pub(crate) fn from_kmh(kmh: f64) -> Option<Self> {
         Self::from_mps(kmh * MPS_PER_KMH)
     }
 
     /// In metres a second.
-    pub fn mps(self) -> f64 {
+    pub(crate) fn mps(self) -> f64 {
         self.0
     }
 
     /// In knots.
-    pub fn knots(self) -> f64 {
+    pub(crate) fn knots(self) -> f64 {
         self.0 / MPS_PER_KNOT
     }
 
     /// In kilometres an hour.
-    pub fn kmh(self) -> f64 {
+    pub(crate) fn kmh(self) -> f64 {
         self.0 / MPS_PER_KMH
     }
 }
 
 /// Direction of travel, clockwise from true north.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Course(f64);
+pub(crate) struct Course(f64);
 
 impl Course {
     /// Wraps `degrees` into one turn; `None` unless it is finite.
-    pub fn from_degrees(degrees: f64) -> Option<Self> {
+    pub(crate) fn from_degrees(degrees: f64) -> Option<Self> {
         // A tiny negative angle rounds up to 360 in `rem_euclid`.
         degrees.is_finite().then(|| Self(degrees.rem_euclid(360.0) % 360.0))
     }
@@ -83,7 +83,7 @@ impl Course {
     }
 
     /// In degrees: at least 0, and under 360.
-    pub fn degrees(self) -> f64 {
+    pub(crate) fn degrees(self) -> f64 {
         self.0
     }
 

@@ -12,7 +12,7 @@ const DAY_MS: i64 = 86_400_000;
 ///
 /// It displays as RFC 3339, always in the shape `2025-06-14T12:23:37.000Z`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Utc(NaiveDateTime);
+pub(crate) struct Utc(NaiveDateTime);
 
 impl Utc {
     /// Where GPS weeks are counted from.
@@ -29,13 +29,13 @@ impl Utc {
     }
 
     /// `None` outside the years 0 to 9999, which RFC 3339 cannot write.
-    pub fn from_unix_millis(millis: i64) -> Option<Self> {
+    pub(crate) fn from_unix_millis(millis: i64) -> Option<Self> {
         let time = DateTime::from_timestamp_millis(millis)?.naive_utc();
         (0..=9999).contains(&time.year()).then_some(Self(time))
     }
 
     /// Milliseconds since 1970. A leap second counts as the second after it.
-    pub fn unix_millis(self) -> i64 {
+    pub(crate) fn unix_millis(self) -> i64 {
         self.0.and_utc().timestamp_millis()
     }
 

@@ -1,16 +1,16 @@
 //! The modulations.
 
 /// How bits become sound.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Mode {
-    /// 1200 baud on 1200 and 2200 Hz, as APRS uses on VHF
+    /// 1200 baud on 1200 and 2200 Hz, as APRS uses on VHF.
     #[default]
     Afsk1200,
-    /// 300 baud on 1600 and 1800 Hz, for SSB on HF
+    /// 300 baud on 1600 and 1800 Hz, for SSB on HF.
     Afsk300,
-    /// 9600 baud scrambled baseband, for a radio's data jack
+    /// 9600 baud scrambled baseband, for a radio's data jack.
     G3ruh9600,
 }
 
@@ -40,13 +40,13 @@ impl Mode {
 }
 
 /// How hard a receiver works.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Effort {
-    /// As many frames as can be had
+    /// As many frames as can be had.
     #[default]
     Full,
-    /// Fewer weak frames for much less CPU, for the smallest boards
+    /// Fewer weak frames for much less CPU, for the smallest boards.
     Light,
 }

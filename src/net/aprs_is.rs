@@ -4,7 +4,7 @@ use std::io;
 use std::time::Duration;
 
 use tokio::io::{AsyncBufReadExt, AsyncRead, AsyncReadExt, AsyncWriteExt, BufReader};
-use tokio::net::TcpStream;
+use tokio::net::tcp::{OwnedReadHalf, OwnedWriteHalf};
 use tokio::time::{sleep, timeout};
 
 use super::Teller;
@@ -13,24 +13,47 @@ use super::server::Feed;
 use crate::station::aprs::IgateSettings;
 use crate::station::{Input, Part};
 use crate::wire::aprs_is::{self, KEEP_ALIVE, MAX_LINE_LEN};
-use crate::wire::ax25::Address;
+use crate::wire::ax25::{Address, Escaped};
 
 /// A server speaks every 20 s or so.
 const SILENCE: Duration = Duration::from_secs(120);
 const KEEP_ALIVE_PERIOD: Duration = Duration::from_secs(60);
-/// What the server has not acknowledged by then is given up, so that it cannot arrive late.
-const UNACKNOWLEDGED_MS: u32 = 15_000;
+const MAX_REMARK_LEN: usize = 80;
 const UNVERIFIED: &str =
     "the login is unverified, so the server takes no packets; check igate.passcode";
 
-async fn log_in(settings: &IgateSettings, callsign: Address) -> io::Result<TcpStream> {
-    let mut stream = client::dial(&settings.server.0).await?;
-    rustix::net::sockopt::set_tcp_user_timeout(&stream, UNACKNOWLEDGED_MS)?;
+/// Returns once the server has answered the login, with whether that answer will do.
+async fn log_in(
+    settings: &IgateSettings,
+    callsign: Address,
+) -> Result<(BufReader<OwnedReadHalf>, OwnedWriteHalf, bool), Lost> {
+    let (input, mut output) = client::dial(&settings.server.0).await?.into_split();
     let filter = settings.filter.as_ref().map(|filter| filter.0.as_str());
-    stream
-        .write_all(aprs_is::login(callsign, settings.passcode.0.reveal(), filter).as_bytes())
-        .await?;
-    Ok(stream)
+    let login = aprs_is::login(callsign, settings.passcode.0.reveal(), filter);
+    output.write_all(login.as_bytes()).await?;
+    let (mut input, mut remark) = (BufReader::new(input), Vec::new());
+    let answer = async {
+        loop {
+            let line = read_line(&mut input).await?;
+            if let Some(is_verified) = aprs_is::is_verified(&line) {
+                return io::Result::Ok(is_verified);
+            }
+            if line.starts_with(b"# ") {
+                remark = line;
+            }
+        }
+    };
+    match timeout(2 * PATIENCE, answer).await.unwrap_or_else(|late| Err(late.into())) {
+        Ok(is_verified) => Ok((input, output, is_verified || settings.passcode.is_receive_only())),
+        // A server that is full, or that bars the callsign, says so before it hangs up.
+        Err(error) if error.kind() == io::ErrorKind::UnexpectedEof && !remark.is_empty() => {
+            let remark = Escaped(&remark[2..remark.len().min(MAX_REMARK_LEN)]);
+            Err(Lost(format!(
+                "it has hung up, after `{remark}`; check the callsign and the server"
+            )))
+        }
+        Err(error) => Err(error.into()),
+    }
 }
 
 /// Without its ending. A line that is too long comes back empty.
@@ -53,18 +76,13 @@ async fn read_line(input: &mut BufReader<impl AsyncRead + Unpin>) -> io::Result<
 pub(crate) async fn run(settings: IgateSettings, callsign: Address, uplink: Feed, teller: Teller) {
     let (server, health) = (&settings.server.0, teller.health(Part::Igate));
     let session = async || {
-        let (input, output) = log_in(&settings, callsign).await?.into_split();
+        let (mut input, output, is_accepted) = log_in(&settings, callsign).await?;
         let listen = async {
-            let mut input = BufReader::new(input);
-            health(Ok(()));
+            health(if is_accepted { Ok(()) } else { Err(format!("{server}: {UNVERIFIED}")) });
             loop {
                 let line = timeout(SILENCE, read_line(&mut input)).await??;
-                match (aprs_is::is_verified(&line), line.first()) {
-                    (Some(false), _) if !settings.passcode.is_receive_only() => {
-                        health(Err(format!("{server}: {UNVERIFIED}")))
-                    }
-                    (_, None | Some(b'#')) => {}
-                    _ => teller.tell(Input::Internet(line)),
+                if !matches!(line.first(), None | Some(b'#')) {
+                    teller.tell(Input::Internet(line));
                 }
             }
         };
@@ -88,18 +106,10 @@ pub(crate) async fn run(settings: IgateSettings, callsign: Address, uplink: Feed
 
 /// Logs in, and leaves again.
 pub(crate) async fn probe(settings: &IgateSettings, callsign: Address) -> Result<String, String> {
-    let answer = async {
-        let mut input = BufReader::new(log_in(settings, callsign).await?);
-        loop {
-            if let Some(is_verified) = aprs_is::is_verified(&read_line(&mut input).await?) {
-                return io::Result::Ok(is_verified);
-            }
-        }
-    };
     let server = &settings.server.0;
-    match timeout(2 * PATIENCE, answer).await.unwrap_or_else(|late| Err(late.into())) {
-        Ok(false) if !settings.passcode.is_receive_only() => Err(format!("{server}: {UNVERIFIED}")),
-        Ok(_) => Ok(format!("{server}: logged in")),
-        Err(error) => Err(format!("{server}: {}", Lost::from(error))),
+    match log_in(settings, callsign).await {
+        Ok((.., true)) => Ok(format!("{server}: logged in")),
+        Ok((.., false)) => Err(format!("{server}: {UNVERIFIED}")),
+        Err(lost) => Err(format!("{server}: {lost}")),
     }
 }

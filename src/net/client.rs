@@ -4,12 +4,14 @@ use std::fmt::Display;
 use std::io;
 use std::time::Duration;
 
-use tokio::net::TcpStream;
+use tokio::net::{TcpStream, lookup_host};
 use tokio::time::{Instant, sleep, timeout};
 
 use crate::wire::endpoint::Endpoint;
 
 pub(super) const PATIENCE: Duration = Duration::from_secs(10);
+/// What the server has not acknowledged by then is given up, so that it cannot arrive late.
+const UNACKNOWLEDGED_MS: u32 = 15_000;
 /// The wait doubles between these, since public servers ban those who hammer them.
 const RETRY: (Duration, Duration) = (Duration::from_secs(2), Duration::from_secs(60));
 
@@ -29,11 +31,24 @@ impl From<io::Error> for Lost {
     }
 }
 
+/// Tries each of the name's addresses, since a pool has dead members, and IPv6 may lead nowhere.
 pub(super) async fn dial(server: &Endpoint) -> io::Result<TcpStream> {
-    let stream =
-        timeout(PATIENCE, TcpStream::connect((server.host.as_str(), server.port))).await??;
-    stream.set_nodelay(true)?;
-    Ok(stream)
+    let addresses = timeout(PATIENCE, lookup_host((server.host.as_str(), server.port))).await??;
+    let mut failure = io::Error::other("the name has no address");
+    for address in addresses {
+        match timeout(PATIENCE, TcpStream::connect(address))
+            .await
+            .unwrap_or_else(|late| Err(late.into()))
+        {
+            Ok(stream) => {
+                stream.set_nodelay(true)?;
+                rustix::net::sockopt::set_tcp_user_timeout(&stream, UNACKNOWLEDGED_MS)?;
+                return Ok(stream);
+            }
+            Err(error) => failure = error,
+        }
+    }
+    Err(failure)
 }
 
 /// Runs `session` again each time that it ends, for good.

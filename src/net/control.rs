@@ -1,7 +1,7 @@
 //! The control socket, beside the log: a line of JSON in, and lines of JSON out.
 
 use std::fs::{self, File, Permissions};
-use std::io::{self, BufRead, Write};
+use std::io::{self, BufRead, Read, Write};
 use std::os::fd::AsRawFd;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
@@ -13,7 +13,7 @@ use std::time::Duration;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{UnixListener, UnixSocket, UnixStream};
 use tokio::sync::broadcast;
-use tokio::task::JoinSet;
+use tokio::task::{JoinSet, spawn_blocking};
 use tokio::time::{sleep, timeout};
 
 use super::Teller;
@@ -25,7 +25,10 @@ use crate::wire::json;
 const OWNER_AND_GROUP: u32 = 0o660;
 const MAX_CLIENTS: usize = 64;
 const MAX_COMMAND_LEN: u64 = 1024;
+/// Several times the status of a station with a full fleet.
+const MAX_ANSWERS_LEN: u64 = 4 << 20;
 const QUEUE_LEN: usize = 64;
+const LOOK_EVERY: Duration = Duration::from_secs(5);
 
 /// The station's end.
 #[derive(Clone)]
@@ -96,19 +99,47 @@ impl Drop for Socket {
 
 pub(crate) async fn serve(path: PathBuf, answers: Answers, teller: Teller) {
     let health = teller.health(Part::Control);
-    let socket = loop {
-        match Socket::bind(&path) {
-            Ok(socket) => break socket,
+    let (ends, mut clients) = (Rc::new((answers, teller)), JoinSet::new());
+    loop {
+        match on_disk(&path, Socket::bind).await {
+            Ok(socket) => {
+                health(Ok(()));
+                tokio::select! {
+                    () = admit(&socket.0, &ends, &mut clients) => {}
+                    () = deleted(&path) => {}
+                }
+            }
             Err(error) => {
-                health(Err(format!("{}: {error}; make the log's folder writable", path.display())))
+                health(Err(format!("{}: {error}; make the log's folder writable", path.display())));
+                sleep(RETRY).await;
             }
         }
-        sleep(RETRY).await;
-    };
-    health(Ok(()));
-    let (ends, mut clients) = (Rc::new((answers, teller)), JoinSet::new());
+    }
+}
+
+/// Off this thread, which a stalled disk must not hold.
+async fn on_disk<T: Send + 'static>(
+    path: &Path,
+    work: fn(&Path) -> io::Result<T>,
+) -> io::Result<T> {
+    let path = path.to_owned();
+    spawn_blocking(move || work(&path)).await?
+}
+
+/// As by `rm log.sqlite*`, to make room.
+async fn deleted(path: &Path) {
+    while on_disk(path, Path::try_exists).await.unwrap_or(true) {
+        sleep(LOOK_EVERY).await;
+    }
+}
+
+async fn admit(
+    listener: &UnixListener,
+    ends: &Rc<(Answers, Teller)>,
+    clients: &mut JoinSet<io::Result<()>>,
+) {
     for asker in std::iter::repeat_with(new_asker) {
-        let accepted = socket.0.accept().await;
+        let accepted = listener.accept().await;
         while clients.try_join_next().is_some() {}
         let ends = ends.clone();
         match accepted {
@@ -169,5 +200,7 @@ pub(crate) fn ask(
         with_address(path, |address| std::os::unix::net::UnixStream::connect(address))?;
     stream.set_read_timeout(patience)?;
     stream.write_all((json::to_string(command)? + "\n").as_bytes())?;
-    Ok(io::BufReader::new(stream).lines().map(|line| Ok(serde_json::from_str(&line?)?)))
+    Ok(io::BufReader::new(stream.take(MAX_ANSWERS_LEN))
+        .lines()
+        .map(|line| Ok(serde_json::from_str(&line?)?)))
 }

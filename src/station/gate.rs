@@ -6,6 +6,7 @@ use std::time::Duration;
 use serde::Serialize;
 
 use super::access::{Access, AccessSettings};
+use super::duty::{DUTY_WINDOW, Duty};
 use super::load::Load;
 use super::request::{Cargo, Purpose, Request, Timing};
 use super::tuning::Tuning;
@@ -13,7 +14,6 @@ use crate::geo::Moment;
 use crate::modem::{Burst, Envelope};
 use crate::wire::setting::Frequency;
 
-pub(crate) const DUTY_WINDOW: Duration = Duration::from_mins(10);
 const QUEUE_LEN: usize = 64;
 /// From 30 km up the channel is never clear, so a beacon waits no longer than this.
 const BEACON_PATIENCE: Duration = Duration::from_secs(5);
@@ -108,13 +108,12 @@ pub(super) struct Gate {
     /// Most urgent first, then oldest first.
     queue: VecDeque<Waiting>,
     sending: Option<(Request, Duration)>,
-    /// When each transmission of the last ten minutes ended, and how long it was.
-    keyed: VecDeque<(Moment, Duration)>,
+    duty: Duty,
 }
 
 impl Gate {
     pub(super) fn new(settings: GateSettings, seed: u64) -> Self {
-        let (load, queue, keyed) = Default::default();
+        let (load, queue, duty) = Default::default();
         Self {
             tuning: settings.frequency.map(Tuning::new),
             settings,
@@ -125,7 +124,7 @@ impl Gate {
             load,
             queue,
             sending: None,
-            keyed,
+            duty,
         }
     }
 
@@ -166,12 +165,10 @@ impl Gate {
 
     pub(super) fn channel(&self, now: Moment) -> ChannelJson {
         let percent = |share: f64| (share * 1000.0).round() / 10.0;
-        let recent = self.keyed.iter().filter(|(ended, _)| now.since(*ended) < DUTY_WINDOW);
-        let keyed: Duration = recent.map(|(_, keyed)| *keyed).sum();
         ChannelJson {
             radio: self.name().into(),
             busy_percent: self.load.share(now).map(percent),
-            sent_percent: percent(keyed.div_duration_f64(DUTY_WINDOW)),
+            sent_percent: percent(self.duty.share(now)),
             waiting: self.queue.len(),
         }
     }
@@ -226,8 +223,7 @@ impl Gate {
 
     /// Frees the radio, and gives back the request that it had, with its airtime.
     pub(super) fn finish(&mut self, now: Moment, outcome: &Outcome) -> Option<(Request, Duration)> {
-        self.keyed.retain(|(ended, _)| now.since(*ended) < DUTY_WINDOW);
-        self.keyed.extend(outcome.keyed_at().map(|keyed_at| (now, now.since(keyed_at))));
+        outcome.keyed_at().into_iter().for_each(|keyed_at| self.duty.add(now, keyed_at));
         self.sending.take()
     }
 
@@ -300,14 +296,8 @@ impl Gate {
         })
     }
 
-    /// When enough earlier transmissions have left the window to make room for this one.
     fn within_duty_from(&self, Waiting { request, burst, .. }: &Waiting) -> Moment {
-        let (mut total, allowance) = (burst.duration(), self.allowance(request.purpose));
-        let one_too_many = self.keyed.iter().rev().find(|(_, keyed)| {
-            total += *keyed;
-            total > allowance
-        });
-        one_too_many.map_or(Moment::START, |(ended, _)| *ended + DUTY_WINDOW)
+        self.duty.room_from(burst.duration(), self.allowance(request.purpose))
     }
 
     fn allowance(&self, purpose: Purpose) -> Duration {

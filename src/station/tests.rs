@@ -387,3 +387,24 @@ fn a_fault_is_logged_once_however_often_it_is_retried() {
     let messages: Vec<_> = bench.events.iter().map(|event| &event.message).collect();
     assert_eq!(messages, ["gnss: gone", "gnss works again"]);
 }
+
+#[test]
+fn a_fix_with_no_height_is_sent_with_no_altitude() {
+    let mut bench = Bench::new("fixed", "");
+    bench.hear(10, |_| Some(Fix { altitude: None, ..at(0.0)? }));
+    assert!(bench.last().ends_with(":!4900.00N/07200.00W- Aloft station"), "{}", bench.last());
+}
+
+#[test]
+fn message_numbers_wrap_and_never_grow() {
+    let mut recalled = Recalled::default();
+    recalled.memory.next_message_id = Some(36 * 36 - 1);
+    let mut bench = Bench::restarted("ground", "", recalled, 0);
+    for to in ["N1CALL", "N2CALL"] {
+        let (to, text) = (to.parse().unwrap(), "Hi".parse().unwrap());
+        bench.handle(Input::Command(Asker(0), Command::Send { to, text, hold: false }));
+        bench.wait(20);
+    }
+    let numbers: Vec<_> = bench.sent.iter().filter_map(|(_, it)| it.split('{').nth(1)).collect();
+    assert_eq!(numbers[..2], ["ZZ}", "00}"]);
+}

@@ -1,9 +1,8 @@
 //! The file in which the fail-safe counts what it has tried.
 
-use std::fs;
 use std::path::Path;
 
-use super::{Error, Problem, replace_file};
+use super::{Error, Problem, read_small, replace_file};
 use crate::station::failsafe::Failsafe;
 
 /// Returns what `change` does only once that is on the disk, or a reboot would be forgotten.
@@ -11,7 +10,7 @@ pub(crate) fn change_failsafe<T>(
     path: &Path,
     change: impl FnOnce(&mut Failsafe) -> T,
 ) -> Result<T, Error> {
-    let before: Failsafe = fs::read(path)
+    let before: Failsafe = read_small(path)
         .ok()
         .and_then(|bytes| serde_json::from_slice(&bytes).ok())
         .unwrap_or_default();

@@ -9,7 +9,7 @@ use crc::{CRC_32_ISO_HDLC, Crc};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Error, Problem, replace_file};
+use super::{Error, Problem, beside, folder_of, read_small};
 
 pub(crate) struct LastUsed {
     /// In order of preference.
@@ -34,7 +34,12 @@ impl LastUsed {
     pub(crate) fn write(&self, lines: &impl Serialize) -> Result<(), Error> {
         let mut result = Ok(());
         for place in &self.places {
-            let write = || -> io::Result<()> { replace_file(place, &serde_json::to_vec(lines)?) };
+            // Not synced, since the start waits for it, and a power cut releases every line.
+            let write = || -> io::Result<()> {
+                fs::create_dir_all(folder_of(place))?;
+                fs::write(beside(place, ".new"), serde_json::to_vec(lines)?)?;
+                fs::rename(beside(place, ".new"), place)
+            };
             result = write().map_err(|error| Problem::from(error).at(place));
             if result.is_ok() {
                 break;
@@ -47,7 +52,7 @@ impl LastUsed {
     pub(crate) fn read<T: DeserializeOwned>(&self) -> Option<T> {
         let found = self.places.iter().filter_map(|place| {
             let written = place.metadata().ok()?.modified().ok()?;
-            Some((written, serde_json::from_slice(&fs::read(place).ok()?).ok()?))
+            Some((written, serde_json::from_slice(&read_small(place).ok()?).ok()?))
         });
         found.max_by_key(|(written, _)| *written).map(|(_, lines)| lines)
     }

@@ -6,6 +6,7 @@ use std::path::Path;
 use super::{Error, Problem, beside, folder_of};
 
 /// Held until it is dropped or the process ends, however it ends.
+#[derive(Default)]
 pub(crate) struct Lock {
     _file: Option<File>,
 }

@@ -1,10 +1,13 @@
 //! Writing the log.
 
 use std::fs;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use rusqlite::config::DbConfig;
 use rusqlite::{Connection, Transaction, TransactionBehavior, params};
 
+use super::backlog::LogFile;
+use super::files::{Inode, clear_leavings};
 use super::{Error, LogReader, LogSettings, Problem, beside, folder_of, schema};
 use crate::geo::Utc;
 use crate::station::{Body, Event, Record};
@@ -14,6 +17,8 @@ use crate::wire::json;
 const TRIM_ONE_IN: i64 = 20;
 /// Bounds the time that one trim adds to a commit.
 const MAX_TRIM: i64 = 10_000;
+/// A longer log would keep the first records waiting. Its damage is found when it is read.
+const MAX_CHECKED_LEN: u64 = 20_000_000;
 
 /// What made a log.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,6 +38,7 @@ impl Origin {
 
 pub(crate) struct Log {
     db: Connection,
+    pub(super) file: LogFile,
     path: PathBuf,
     max_bytes: i64,
 }
@@ -40,8 +46,41 @@ pub(crate) struct Log {
 impl Log {
     /// Opens the log, or makes it.
     pub(crate) fn open(settings: &LogSettings, origin: Origin) -> Result<Self, Error> {
-        let db = connect(settings, origin).map_err(|problem| problem.at(&settings.path))?;
-        Ok(Self { db, path: settings.path.clone(), max_bytes: settings.max_bytes() })
+        Self::reopen(settings, origin, &mut Inode::default())
+    }
+
+    /// The file that was last `checked` for damage is not read through again.
+    pub(super) fn reopen(
+        settings: &LogSettings,
+        origin: Origin,
+        checked: &mut Inode,
+    ) -> Result<Self, Error> {
+        let path = settings.path.clone();
+        let (db, file) = connect(&path, origin, checked).map_err(|problem| problem.at(&path))?;
+        Ok(Self { db, file, path, max_bytes: settings.max_bytes() })
+    }
+
+    /// Reads it all, and fails if any of it is damaged.
+    pub(super) fn check(&self) -> Result<(), Error> {
+        check(&self.db).map_err(|problem| self.explain(problem))
+    }
+
+    /// If it has been moved or deleted, this closes it, so that a new one can take its name.
+    pub(super) fn unless_moved(self) -> Option<Self> {
+        if Inode::of(&self.path).ok().is_none_or(|inode| inode == self.file.inode) {
+            return Some(self);
+        }
+        // Its newest records are still under the old name. Whoever moved it wants them too.
+        let _ = self.db.execute_batch("PRAGMA wal_checkpoint(TRUNCATE)");
+        let _ = clear_leavings(&self.path);
+        None
+    }
+
+    fn explain(&self, problem: Problem) -> Error {
+        if let Problem::Damaged(_) = problem {
+            let _ = leave_untouched(&self.db, true);
+        }
+        problem.at(&self.path)
     }
 
     /// Makes a new log for a replay. It replaces an earlier replay's, and never a real one.
@@ -99,35 +138,59 @@ impl Log {
             let last = number(&transaction, "SELECT coalesce(max(seq), 0) FROM records")?;
             transaction.commit().map(|()| last)
         };
-        commit().map_err(|error| Problem::from(error).at(&self.path))
+        commit().map_err(|error| self.explain(error.into()))
     }
 
     /// The last `seq` that the broker has, or can no longer get.
     pub(super) fn published(&self) -> Result<i64, Error> {
         let query = "SELECT max(coalesce((SELECT seq FROM cursors WHERE name = 'mqtt'), 0),
                                 coalesce((SELECT min(seq) - 1 FROM records), 0))";
-        number(&self.db, query).map_err(|error| Problem::from(error).at(&self.path))
+        number(&self.db, query).map_err(|error| self.explain(error.into()))
     }
 }
 
-fn connect(settings: &LogSettings, origin: Origin) -> Result<Connection, Problem> {
-    fs::create_dir_all(folder_of(&settings.path))?;
-    let mut db = Connection::open(&settings.path)?;
-    // Asked before any pragma, so that a file which is not ours is not changed.
-    let exists = schema::is_log(&db)?;
+fn connect(
+    path: &Path,
+    origin: Origin,
+    checked: &mut Inode,
+) -> Result<(Connection, LogFile), Problem> {
+    fs::create_dir_all(folder_of(path))?;
+    if Inode::of(path)? == Inode::NONE {
+        clear_leavings(path)?;
+    }
+    let mut db = Connection::open(path)?;
+    leave_untouched(&db, true)?;
+    db.pragma_update(None, "cache_size", -256)?;
+    let (exists, inode) = (schema::is_log(&db)?, Inode::of(path)?);
+    if inode != *checked && fs::metadata(path)?.len() <= MAX_CHECKED_LEN {
+        check(&db)?;
+        *checked = inode;
+    }
+    leave_untouched(&db, false)?;
     db.execute_batch(
         "PRAGMA auto_vacuum = INCREMENTAL;
          PRAGMA journal_mode = WAL;
          PRAGMA wal_autocheckpoint = 100;
-         PRAGMA journal_size_limit = 500000;
-         PRAGMA cache_size = -256;",
+         PRAGMA journal_size_limit = 500000;",
     )?;
     // In WAL mode only FULL syncs at each commit. A replay can always be run again.
     db.pragma_update(None, "synchronous", if origin == Origin::Live { "FULL" } else { "OFF" })?;
     if !exists {
         schema::create(&mut db, origin)?;
     }
-    Ok(db)
+    let id = db.query_row("SELECT log_id FROM log", [], |row| row.get(0))?;
+    Ok((db, LogFile { id, inode }))
+}
+
+/// SQLite folds the write-ahead file into any database that it closes, ours or not.
+fn leave_untouched(db: &Connection, is_left: bool) -> rusqlite::Result<()> {
+    db.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, is_left).map(drop)
+}
+
+fn check(db: &Connection) -> Result<(), Problem> {
+    let verdict: String = db.query_row("PRAGMA quick_check(1)", [], |row| row.get(0))?;
+    let finding = || Problem::Damaged(verdict.lines().last().unwrap_or_default().into());
+    if verdict == "ok" { Ok(()) } else { Err(finding()) }
 }
 
 fn number(db: &Connection, query: &str) -> rusqlite::Result<i64> {
@@ -251,5 +314,33 @@ mod tests {
             assert_eq!(Log::open(&settings, Origin::Live).is_ok(), change.is_empty());
             assert!(change.is_empty() || fs::read(&settings.path).unwrap() == before);
         }
+    }
+
+    #[test]
+    fn the_last_writes_of_a_log_that_was_moved_while_closed_are_kept() {
+        let folder = tempfile::tempdir().unwrap();
+        let settings = settings(&folder);
+        let mut log = Log::open(&settings, Origin::Live).unwrap();
+        log.append(&events(2), None).unwrap();
+        leave_untouched(&log.db, true).unwrap();
+        drop(log);
+        let moved = settings.at(folder.path().join("moved"));
+        fs::rename(&settings.path, &moved.path).unwrap();
+        assert_eq!(Log::open(&settings, Origin::Live).unwrap().append([], None).unwrap(), 0);
+        fs::rename(beside(&settings.path, "-wal-damaged-1"), beside(&moved.path, "-wal")).unwrap();
+        assert_eq!(stored(&moved).len(), 2);
+    }
+
+    #[test]
+    fn a_record_with_rotten_text_does_not_bar_the_way_to_the_rest() {
+        let folder = tempfile::tempdir().unwrap();
+        let settings = settings(&folder);
+        let mut log = Log::open(&settings, Origin::Live).unwrap();
+        log.append(&events(2), None).unwrap();
+        let rot = "UPDATE records SET kind = '#', data = replace(data, 'x', CAST(x'ff' AS TEXT))
+                   WHERE seq = 1";
+        log.db.execute_batch(rot).unwrap();
+        let kinds: Vec<_> = stored(&settings).iter().map(|record| record["kind"].clone()).collect();
+        assert_eq!(kinds, ["unknown", "event"]);
     }
 }

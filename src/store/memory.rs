@@ -1,18 +1,16 @@
 //! The file that holds the station's [`Memory`].
 
-use std::fs::{self, File};
-use std::io::{self, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
+use std::{fs, io};
 
 use rustix::time::{ClockId, clock_gettime};
 use serde::{Deserialize, Serialize};
 
-use super::{Error, Problem, beside, replace_file};
+use super::{Error, Problem, beside, read_small, replace_file, set_aside};
 use crate::station::{Memory, Recalled};
 
 const VERSION: u32 = 1;
-const MAX_LEN: u64 = 1 << 20;
 
 /// The kernel's own clock, which measures a restart even where there is no receiver.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
@@ -36,6 +34,12 @@ impl Boot {
     }
 }
 
+/// All that a file of any version is sure to have.
+#[derive(Deserialize)]
+struct Header {
+    version: u32,
+}
+
 #[derive(Deserialize, Serialize)]
 struct Contents {
     version: u32,
@@ -53,12 +57,17 @@ impl MemoryFile {
 
     /// A station with no such file has never run.
     fn contents(&self) -> Result<Option<Contents>, Error> {
-        let read = || -> io::Result<Contents> {
-            Ok(serde_json::from_reader(BufReader::new(File::open(&self.0)?.take(MAX_LEN)))?)
+        let read = || -> Result<Contents, Problem> {
+            let bytes = read_small(&self.0)?;
+            let damaged = |error: serde_json::Error| Problem::Damaged(error.to_string());
+            match serde_json::from_slice(&bytes).map_err(damaged)? {
+                Header { version } if version > VERSION => Err(Problem::Newer(version.into())),
+                _ => serde_json::from_slice(&bytes).map_err(damaged),
+            }
         };
         match read() {
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(None),
-            contents => contents.map(Some).map_err(|error| Problem::from(error).at(&self.0)),
+            Err(Problem::Io(error)) if error.kind() == io::ErrorKind::NotFound => Ok(None),
+            contents => contents.map(Some).map_err(|problem| problem.at(&self.0)),
         }
     }
 
@@ -81,6 +90,16 @@ impl MemoryFile {
         self.replace(&contents)
     }
 
+    /// For a file that the station did not get to read, and so must not replace. It is set aside,
+    /// unless it is a newer release's.
+    pub(crate) fn make_way(&self) -> Result<(), Error> {
+        match self.contents() {
+            Ok(None) => Ok(()),
+            Err(newer @ Error { problem: Problem::Newer(_), .. }) => Err(newer),
+            _ => set_aside(&self.0).map(drop).map_err(|error| Problem::from(error).at(&self.0)),
+        }
+    }
+
     pub(crate) fn write(&self, memory: Memory) -> Result<(), Error> {
         self.replace(&Contents { version: VERSION, boot: Boot::now(), station: memory })
     }
@@ -101,5 +120,24 @@ mod tests {
         assert_eq!(boot("a", 9000).since(&boot("a", 2000)), Duration::from_secs(7));
         assert_eq!(boot("b", 9000).since(&boot("a", 2000)), Duration::from_secs(9));
         assert_eq!(boot("", 1000).since(&boot("a", 2000)), Duration::ZERO);
+    }
+
+    #[test]
+    fn a_damaged_file_is_set_aside_and_a_newer_one_is_left_alone() {
+        let folder = tempfile::tempdir().unwrap();
+        let file = MemoryFile::beside(&folder.path().join("log"));
+        for (text, number) in [(r#"{"version": 1, "boo"#, 1), ("", 2)] {
+            fs::write(&file.0, text).unwrap();
+            assert!(file.read().unwrap_err().is_damage());
+            file.make_way().unwrap();
+            file.write(Memory::default()).unwrap();
+            let kept = fs::read_to_string(beside(&file.0, &format!("-damaged-{number}")));
+            assert_eq!((kept.unwrap().as_str(), file.read().is_ok()), (text, true));
+        }
+        file.make_way().unwrap();
+        assert!(beside(&file.0, "-damaged-3").exists(), "a sound one that came too late is kept");
+        fs::write(&file.0, r#"{"version": 2}"#).unwrap();
+        assert!(file.make_way().unwrap_err().to_string().contains("newer"));
+        assert_eq!(fs::read_to_string(&file.0).unwrap(), r#"{"version": 2}"#);
     }
 }

@@ -1,6 +1,8 @@
 //! What is kept on disk: the log, and the small files that carry a station over a restart.
 
+mod backlog;
 mod failsafe;
+mod files;
 mod last_used;
 mod lock;
 mod log;
@@ -14,13 +16,15 @@ mod scribe;
 mod search;
 mod sorter;
 
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
+use rusqlite::ErrorCode;
 use serde::Deserialize;
 
+pub(crate) use self::backlog::{Backlog, Mark};
 pub(crate) use self::failsafe::change_failsafe;
+use self::files::{beside, folder_of, read_small, replace_file, set_aside};
 pub(crate) use self::last_used::LastUsed;
 pub(crate) use self::lock::Lock;
 pub(crate) use self::log::{Log, Origin};
@@ -29,7 +33,7 @@ pub(crate) use self::memory::MemoryFile;
 pub(crate) use self::overview::Landmark;
 pub(crate) use self::raw_capture::RawCapture;
 pub(crate) use self::reader::{LogReader, StoredRecord};
-pub(crate) use self::scribe::{Backlog, Scribe, Synced};
+pub(crate) use self::scribe::{Scribe, Synced};
 pub(crate) use self::search::{Search, TimeBound};
 pub(crate) use self::sorter::Sorter;
 use crate::wire::setting::Within;
@@ -75,11 +79,18 @@ enum Problem {
     #[error("{0}; {remedy}", remedy = io_remedy(.0))]
     Io(#[from] io::Error),
     #[error("{0}; {remedy}", remedy = sqlite_remedy(.0))]
-    Sqlite(#[from] rusqlite::Error),
+    Sqlite(rusqlite::Error),
     #[error("this is not an Aloft log, and is left as it is; name another file")]
     Foreign,
-    #[error("its format, version {0}, is from a newer Aloft; upgrade, or name another file")]
-    Newer(i32),
+    #[error("its format, version {0}, is from a newer Aloft; it is left as it is, so upgrade")]
+    Newer(i64),
+    #[error(
+        "it is damaged, or another kind of file ({0}); check the name. \
+         A station renames its own to NAME-damaged-N, and starts afresh"
+    )]
+    Damaged(String),
+    #[error("the disk does not answer; check it")]
+    Stalled,
     #[error("this is a real station's log, and is left as it is; choose another folder")]
     NotReplaceable,
     #[error("another station is running on this log; stop it, or give this one its own log.path")]
@@ -88,6 +99,27 @@ enum Problem {
     NoMap,
     #[error("its tiles are vectors, which the page cannot draw; export it as PNG, JPEG or WebP")]
     VectorMap,
+}
+
+impl Error {
+    pub(crate) fn stalled(path: &Path) -> Self {
+        Problem::Stalled.at(path)
+    }
+
+    pub(crate) fn is_damage(&self) -> bool {
+        matches!(self.problem, Problem::Damaged(_))
+    }
+}
+
+impl From<rusqlite::Error> for Problem {
+    fn from(error: rusqlite::Error) -> Self {
+        match error.sqlite_error_code() {
+            Some(ErrorCode::DatabaseCorrupt | ErrorCode::NotADatabase) => {
+                Self::Damaged(error.to_string())
+            }
+            _ => Self::Sqlite(error),
+        }
+    }
 }
 
 impl Problem {
@@ -109,37 +141,10 @@ fn io_remedy(error: &io::Error) -> &'static str {
 }
 
 fn sqlite_remedy(error: &rusqlite::Error) -> &'static str {
-    use rusqlite::ErrorCode::{
-        CannotOpen, DatabaseBusy, DatabaseCorrupt, DiskFull, NotADatabase, ReadOnly,
-    };
     match error.sqlite_error_code() {
-        Some(DiskFull) => MAKE_ROOM,
-        Some(CannotOpen | ReadOnly) => MAKE_WRITABLE,
-        Some(DatabaseBusy) => "close the program that is writing to it",
-        Some(DatabaseCorrupt | NotADatabase) => "it is damaged, or no log; move it aside",
+        Some(ErrorCode::DiskFull) => MAKE_ROOM,
+        Some(ErrorCode::CannotOpen | ErrorCode::ReadOnly) => MAKE_WRITABLE,
+        Some(ErrorCode::DatabaseBusy) => "close the program that is writing to it",
         _ => "check the disk and its free space",
     }
-}
-
-/// `log.sqlite` and `-state.json` give `log.sqlite-state.json`.
-fn beside(path: &Path, suffix: &str) -> PathBuf {
-    let mut name = path.as_os_str().to_owned();
-    name.push(suffix);
-    name.into()
-}
-
-/// The folder that holds `path`.
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// After a power cut the file holds its old contents or its new, and never a mixture.
-fn replace_file(path: &Path, contents: &[u8]) -> io::Result<()> {
-    fs::create_dir_all(folder_of(path))?;
-    let draft = beside(path, ".new");
-    let mut file = File::create(&draft)?;
-    file.write_all(contents)?;
-    file.sync_all()?;
-    fs::rename(draft, path)?;
-    File::open(folder_of(path))?.sync_all()
 }

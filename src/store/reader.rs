@@ -9,7 +9,8 @@ use std::path::{Path, PathBuf};
 use percent_encoding::{NON_ALPHANUMERIC, percent_encode};
 use rusqlite::{Connection, OpenFlags, Row};
 
-use super::{Error, Origin, Problem, beside, schema};
+use super::files::has_write_ahead_log;
+use super::{Error, Origin, Problem, schema};
 use crate::wire::entry::{Entry, Point};
 
 pub(crate) struct StoredRecord {
@@ -71,19 +72,23 @@ impl LogReader {
     /// Whose log it is: by its last start, or by its last beacon if the size limit took that.
     pub(crate) fn callsign(&self) -> Result<String, Error> {
         let query = "SELECT coalesce(
-            (SELECT data ->> 'callsign' FROM records
-             WHERE kind = 'event' AND data ->> 'event' = 'start' ORDER BY seq DESC),
             (SELECT substr(packet, 1, instr(packet, '>') - 1) FROM transmissions
-             WHERE purpose IN ('position', 'status') ORDER BY seq DESC),
-            'station')";
-        self.explained(self.db.query_row(query, [], |row| row.get(0)))
+             WHERE purpose IN ('position', 'status') ORDER BY seq DESC), 'station')";
+        match self.last_start()? {
+            Some(start) => Ok(start.station("station").into()),
+            None => self.explained(self.db.query_row(query, [], |row| row.get(0))),
+        }
     }
 
     /// The position that it was configured with at its last start.
     pub(crate) fn site(&self) -> Result<Option<Point>, Error> {
+        Ok(self.last_start()?.and_then(|start| start.place(&start.time)))
+    }
+
+    fn last_start(&self) -> Result<Option<Entry>, Error> {
         let query = "SELECT seq, time, kind, data FROM records
                      WHERE kind = 'event' AND data ->> 'event' = 'start' ORDER BY seq DESC LIMIT 1";
-        Ok(self.select(query, [])?.pop().and_then(|start| start.entry().place(&start.time)))
+        Ok(self.select(query, [])?.pop().map(|start| start.entry()))
     }
 
     /// The last position of each station and object that was heard.
@@ -156,7 +161,15 @@ impl LogReader {
     }
 
     fn record(&self, row: &Row<'_>) -> rusqlite::Result<StoredRecord> {
-        let (seq, time, kind, data): (i64, String, String, String) = row.try_into()?;
+        // SQLite keeps no checksums. One rotten byte must not bar the way to every later record.
+        let text = |column| {
+            let bytes = row.get_ref(column).ok().and_then(|value| value.as_bytes().ok());
+            String::from_utf8_lossy(bytes.unwrap_or_default())
+        };
+        let (seq, time, kind, data): (i64, _, _, _) = (row.get(0)?, text(1), text(2), text(3));
+        let is_word = kind.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+        let (time, kind) =
+            (time.into_owned(), String::from(if is_word { &kind } else { "unknown" }));
         let fields = data.strip_prefix('{').unwrap_or("}");
         let comma = if fields.starts_with('}') { "" } else { "," };
         let id = &self.log_id;
@@ -195,8 +208,4 @@ pub(super) fn open_read_only<T>(
         opened => opened,
     };
     opened.map_err(|problem| problem.at(path))
-}
-
-fn has_write_ahead_log(path: &Path) -> bool {
-    beside(path, "-wal").metadata().is_ok_and(|file| file.len() > 0)
 }

@@ -14,7 +14,7 @@ pub(super) fn is_log(db: &Connection) -> Result<bool, Problem> {
     let objects: i64 = db.query_row("SELECT count(*) FROM sqlite_schema", [], |row| row.get(0))?;
     match (pragma("application_id")?, pragma("user_version")?) {
         (APPLICATION_ID, VERSION) => Ok(true),
-        (APPLICATION_ID, newer) if newer > VERSION => Err(Problem::Newer(newer)),
+        (APPLICATION_ID, newer) if newer > VERSION => Err(Problem::Newer(newer.into())),
         (0, 0) if objects == 0 => Ok(false),
         _ => Err(Problem::Foreign),
     }

@@ -41,23 +41,32 @@ pub(super) async fn records(
     Ok(respond(stream::select(statuses(site.clone()), follow(site, after))))
 }
 
-/// With no `after`, from whatever is newest when the log can first be read.
+/// With no `after`, from whatever is newest when the log can first be read. A log that takes its
+/// place is followed from its start.
 fn follow(site: Arc<Site>, after: Option<i64>) -> impl Stream<Item = String> {
-    stream::unfold((site.followers.clone(), site, after), async |(follower, site, mut after)| {
+    let begun = (site.followers.clone(), site, None::<(String, i64)>);
+    stream::unfold(begun, move |(follower, site, mut reached)| async move {
         loop {
+            let before = reached.clone();
             let page = site.log.read(move |log| {
-                let after = after.map_or_else(|| log.span().map(|(_, last)| last), Ok)?;
-                Ok((after, log.after(after, PAGE_LEN)?))
+                let from = match before {
+                    Some((log_id, seq)) if log_id == log.log_id => seq,
+                    Some(_) => 0,
+                    None => after.map_or_else(|| log.span().map(|(_, last)| last), Ok)?,
+                };
+                let page = log.after(from, PAGE_LEN)?;
+                let seq = page.last().map_or(from, |record| record.seq);
+                Ok(((log.log_id.clone(), seq), page))
             });
             // The status tells of a log that cannot be read.
-            if let Ok((from, page)) = page.await {
-                after = Some(page.last().map_or(from, |record| record.seq));
+            if let Ok((mark, page)) = page.await {
+                reached = Some(mark);
                 let events: String = page
                     .iter()
                     .map(|record| format!("id: {}\ndata: {}\n\n", record.seq, record.json))
                     .collect();
                 if !events.is_empty() {
-                    return Some((events, (follower, site, after)));
+                    return Some((events, (follower, site, reached)));
                 }
             }
             sleep(POLL).await;

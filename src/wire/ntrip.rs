@@ -184,8 +184,11 @@ impl Version {
     /// `data` as this version carries it.
     pub(crate) fn wrap(self, data: &[u8]) -> Vec<u8> {
         match self {
-            Self::One => data.into(),
-            Self::Two => [format!("{:x}\r\n", data.len()).as_bytes(), data, b"\r\n"].concat(),
+            // An empty chunk would end the stream.
+            Self::Two if !data.is_empty() => {
+                [format!("{:x}\r\n", data.len()).as_bytes(), data, b"\r\n"].concat()
+            }
+            _ => data.into(),
         }
     }
 }

@@ -1,6 +1,5 @@
 //! How values are written in the configuration, for the parts that own settings.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::str::FromStr;
 use std::time::Duration;
@@ -149,19 +148,7 @@ impl FromStr for Day {
 
 impl<'de> Deserialize<'de> for Day {
     fn deserialize<D: Deserializer<'de>>(value: D) -> Result<Self, D::Error> {
-        #[derive(serde::Deserialize)]
-        #[serde(untagged)]
-        enum Written {
-            Quoted(String),
-            /// TOML hands over a bare date as a table with one entry.
-            Bare(BTreeMap<String, String>),
-        }
-        let text = match Written::deserialize(value) {
-            Ok(Written::Quoted(text)) => Some(text),
-            Ok(Written::Bare(table)) => table.into_values().next(),
-            Err(_) => None,
-        };
-        text.unwrap_or_default().parse().map_err(Error::custom)
+        text_or_number(value).parse().map_err(Error::custom)
     }
 }
 

@@ -21,7 +21,7 @@ pub(super) struct Cm108 {
 
 impl Cm108 {
     pub(super) fn open(device: Option<&Path>, pin: u8, inverted: bool) -> Result<Self, Error> {
-        let path = device.map_or_else(|| find(Path::new(HIDRAW_CLASS)), |path| Ok(path.into()))?;
+        let path = device.map_or_else(only_chip, |path| Ok(path.into()))?;
         let file =
             File::options().write(true).open(&path).map_err(|error| explained(&path, &error))?;
         Ok(Self { file, path, mask: 1 << (pin - 1), inverted })
@@ -39,6 +39,10 @@ impl Line for Cm108 {
 
 fn explained(path: &Path, error: &std::io::Error) -> Error {
     Error::device(path.display(), explain(error, "hidraw device's"))
+}
+
+pub(super) fn only_chip() -> Result<PathBuf, Error> {
+    find(Path::new(HIDRAW_CLASS))
 }
 
 fn find(class: &Path) -> Result<PathBuf, Error> {

@@ -1,12 +1,15 @@
 //! Push to talk. Whatever fails, the transmitter must end up off.
 
+mod claim;
 mod cm108;
 mod gpio;
 mod rigctld;
 mod serial;
 mod wiring;
 
-pub(crate) use self::wiring::{Method, RIGCTLD_PORT, Wiring};
+pub(crate) use self::claim::Claims;
+pub(super) use self::rigctld::{Rigctld, rigctld_server};
+pub(crate) use self::wiring::{Method, Wiring};
 
 /// Something that keys a radio. Opening one leaves it released.
 pub(crate) trait Line: Send {
@@ -49,7 +52,7 @@ pub(super) fn open(wiring: &Wiring) -> Result<Box<dyn Line>, Error> {
         Method::Serial { device, signal } => {
             Box::new(serial::Serial::open(device, *signal, inverted)?)
         }
-        Method::Rigctld(server) => Box::new(rigctld::Rigctld::connect(server)?),
+        Method::Rigctld(server) => Box::new(Rigctld::connect(server)?),
         Method::Vox => Box::new(Vox),
     };
     line.set(false)?;
@@ -98,13 +101,13 @@ impl Ptt {
         Ok(keyed)
     }
 
+    /// A line that fails is closed, or its late answer could pass for that to the next order.
     fn set(&mut self, keyed: bool) -> Result<(), Error> {
-        self.line.as_mut().ok_or_else(|| Error::Device("is not open".into()))?.set(keyed)
+        let line = self.line.as_mut().ok_or_else(|| Error::Device("is not open".into()))?;
+        line.set(keyed).inspect_err(|_| self.line = None)
     }
 
     fn reopen(&mut self) -> Result<(), Error> {
-        // Closed first, since a line can have only one owner.
-        self.line = None;
         self.line = Some((self.open)()?);
         Ok(())
     }

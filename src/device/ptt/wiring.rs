@@ -6,10 +6,10 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::rigctld_server;
 use crate::wire::endpoint::Endpoint;
 use crate::wire::setting::from_text;
 
-pub(crate) const RIGCTLD_PORT: u16 = 4532;
 /// The pin that nearly every interface uses.
 const CM108_PIN: u8 = 3;
 
@@ -71,7 +71,7 @@ impl Method {
             },
             "rts" => serial(Signal::Rts),
             "dtr" => serial(Signal::Dtr),
-            "rigctld" => Endpoint::parse(rest.strip_prefix("//")?, RIGCTLD_PORT).map(Self::Rigctld),
+            "rigctld" => rigctld_server(rest).map(Self::Rigctld),
             "vox" if rest.is_empty() => Some(Self::Vox),
             _ => None,
         }

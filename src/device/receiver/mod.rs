@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 pub(crate) use self::settings::ReceiverSettings;
 use self::settings::Source;
+use super::RETRY;
 use super::explain;
 use super::port::Port;
 use super::timekeeper::Timekeeper;
@@ -17,7 +18,6 @@ use crate::station::receiver::{Attendant, Care, Feeder, Heard, Instruction, Link
 use crate::station::{Input, Part, Role};
 use crate::wire::gnss::{Decoder, Report, Tally};
 
-const RETRY: Duration = Duration::from_secs(2);
 const FIRST_BAUD: u32 = 9600;
 const CHUNK_LEN: usize = 4096;
 /// A UART may hand over its bytes one at a time; they are let gather this long.
@@ -40,7 +40,7 @@ struct Connection {
     port: Port,
     decoder: Decoder,
     attendant: Attendant,
-    last_bytes: Instant,
+    last_message: Instant,
 }
 
 pub(crate) struct Receiver {
@@ -149,12 +149,12 @@ impl Receiver {
             port,
             decoder: Decoder::new(*protocol, self.settings.rollover()),
             attendant,
-            last_bytes: Instant::now(),
+            last_message: Instant::now(),
         })
     }
 
     fn listen(&mut self, connection: &mut Connection, tell: &dyn Fn(Input)) -> io::Result<()> {
-        let Connection { port, decoder, attendant, last_bytes } = connection;
+        let Connection { port, decoder, attendant, last_message } = connection;
         let (mut chunk, mut reports, before) = ([0; CHUNK_LEN], Vec::new(), decoder.tally());
         let read = port.read(&mut chunk, decoder.patience());
         // Even a receiver that has just been unplugged may have left a whole epoch behind.
@@ -162,7 +162,6 @@ impl Receiver {
         if bytes.is_empty() {
             decoder.pause(&mut reports);
         } else {
-            *last_bytes = Instant::now();
             decoder.push(bytes, &mut reports);
             self.tap.iter_mut().for_each(|tap| tap(bytes));
         }
@@ -171,6 +170,9 @@ impl Receiver {
         }
         let after = decoder.tally();
         let (notices, any_good_message) = (decoder.take_notices(), after.good > before.good);
+        if any_good_message {
+            *last_message = Instant::now();
+        }
         let heard =
             Heard { bytes: bytes.len(), any_good_message, notices: &notices, reports: &reports };
         let orders = attendant.handle(self.now(), &heard);
@@ -186,8 +188,9 @@ impl Receiver {
         if (1..CHUNK_LEN / 2).contains(&bytes.len()) {
             thread::sleep(GATHER);
         }
-        let is_gone = self.settings.serial_port().is_none() && last_bytes.elapsed() > GPSD_SILENCE;
-        if is_gone { Err(io::Error::other("it has fallen silent")) } else { Ok(()) }
+        let is_gone =
+            self.settings.serial_port().is_none() && last_message.elapsed() > GPSD_SILENCE;
+        if is_gone { Err(io::Error::other("it has stopped reporting")) } else { Ok(()) }
     }
 
     fn report(&mut self, reports: Vec<Report>, damaged: u64, tell: &dyn Fn(Input)) {

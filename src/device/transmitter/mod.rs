@@ -13,6 +13,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
 use std::time::{Duration, Instant};
 
 use self::player::Player;
+use super::RETRY;
 use super::progress::Progress;
 use super::ptt::{self, Ptt, Wiring};
 use super::sound;
@@ -20,7 +21,6 @@ use crate::geo::Moment;
 use crate::modem::Burst;
 use crate::station::{Input, Outcome, Part, RadioId};
 
-const RETRY: Duration = Duration::from_secs(2);
 /// How long a card may take to open.
 const OPEN_PATIENCE: Duration = Duration::from_secs(5);
 /// How far a card may fall behind a burst before it counts as stalled.

@@ -116,7 +116,8 @@ fn ptt_is_released_whatever_the_audio_thread_does() {
 fn a_refused_key_plays_nothing_and_is_released_all_the_same() {
     let (outcome, calls) = transmit(Fault::KeyRefused);
     assert!(matches!(outcome, Outcome::Failed { keyed_at: None, .. }));
-    assert_eq!(calls, ["open", "key", "open", "key", "release"]);
+    // Opening a line releases it, and leaves no late answer to be taken for that of the release.
+    assert_eq!(calls, ["open", "key", "open", "key", "open"]);
 }
 
 #[test]

@@ -1,15 +1,17 @@
 //! Reaching the broker, and saying why it cannot be reached.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
 use rumqttc::{
-    AsyncClient, ConnectReturnCode, ConnectionError, EventLoop, LastWill, MqttOptions,
+    AsyncClient, ConnectReturnCode, ConnectionError, EventLoop, LastWill, MqttOptions, StateError,
     TlsConfiguration, Transport,
 };
 use rustls::pki_types::CertificateDer;
-use rustls::pki_types::pem::PemObject;
+use rustls::pki_types::pem::{self, PemObject};
 use rustls::{ClientConfig, RootCertStore};
 
 use super::{Error, MqttSettings, WINDOW};
@@ -17,6 +19,8 @@ use super::{Error, MqttSettings, WINDOW};
 const KEEP_ALIVE: Duration = Duration::from_secs(30);
 const CONNECT_TIMEOUT_S: u64 = 6;
 const MAX_PACKET_LEN: usize = 256 * 1024;
+/// Some twenty times the length of all the public authorities.
+const MAX_CA_FILE_LEN: u64 = 4 << 20;
 
 /// Returns once the broker has accepted the connection.
 pub(super) async fn connect(
@@ -45,8 +49,9 @@ pub(super) async fn connect(
 
 fn tls_config(ca_file: Option<&Path>) -> Result<ClientConfig, Error> {
     let certificates = match ca_file {
-        Some(path) => CertificateDer::pem_file_iter(path)
-            .and_then(Iterator::collect)
+        Some(path) => File::open(path)
+            .map_err(pem::Error::Io)
+            .and_then(|file| CertificateDer::pem_reader_iter(file.take(MAX_CA_FILE_LEN)).collect())
             .map_err(|error| Error::Trust(format!("{}: {error}", path.display())))?,
         None => rustls_native_certs::load_native_certs().certs,
     };
@@ -75,6 +80,10 @@ pub(super) fn remedy(error: &ConnectionError) -> &'static str {
         ConnectionError::Tls(_) => {
             "check mqtt.ca_file, the name in mqtt.url, and this machine's date"
         }
+        // MQTT 3.1.1 has no way to decline a message.
+        ConnectionError::MqttState(StateError::Deserialization(
+            rumqttc::Error::PayloadSizeLimitExceeded(_),
+        )) => "no message may pass 256 KiB, so clear any retained one that does",
         _ => "check mqtt.url, the network, and that the broker is running",
     }
 }

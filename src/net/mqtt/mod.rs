@@ -82,6 +82,7 @@ pub(crate) struct Publisher<O> {
 impl<O: Outbox> Publisher<O> {
     pub(crate) async fn run(&mut self, tell: &dyn Fn(Input)) {
         while let Err(error) = self.serve(tell).await {
+            self.outbox.rewind();
             let fault = format!("{}: {error}", self.settings.server());
             tell(Input::Health(Part::Mqtt, Err(fault)));
             let closed = self.retained.wait_for(|_| false);
@@ -99,9 +100,8 @@ impl<O: Outbox> Publisher<O> {
         let id = self.settings.client_id.clone();
         let id = id.unwrap_or_else(|| format!("aloft-{}", self.callsign));
         let (client, events) = connect::connect(&self.settings, id, Some(will)).await?;
-        tell(Input::Health(Part::Mqtt, Ok(())));
-        self.outbox.rewind();
-        Session::new(client, topics, &mut self.outbox, &mut self.retained).run(events).await
+        let ready = || tell(Input::Health(Part::Mqtt, Ok(())));
+        Session::new(client, topics, &mut self.outbox, &mut self.retained).run(events, ready).await
     }
 }
 

@@ -37,15 +37,24 @@ impl<'a, O: Outbox> Session<'a, O> {
     }
 
     /// Ends well only when the station has stopped and everything is delivered.
-    pub(super) async fn run(mut self, mut events: EventLoop) -> Result<(), Error> {
-        let (sender, mut news) = mpsc::channel(WINDOW);
+    ///
+    /// It is `ready` at the first acknowledgement, since a broker may take the login and no more.
+    pub(super) async fn run(
+        mut self,
+        mut events: EventLoop,
+        ready: impl FnOnce(),
+    ) -> Result<(), Error> {
+        let ((sender, mut news), mut ready) = (mpsc::channel(WINDOW), Some(ready));
         // A poll that is cancelled can lose a half-written packet, so it has a loop to itself.
         let poll = async move {
             loop {
-                match events.poll().await? {
+                let event = events.poll().await?;
+                match event {
                     Event::Outgoing(Outgoing::Disconnect) => return Ok(()),
-                    event => drop(sender.send(event).await),
+                    Event::Incoming(Packet::PubAck(_)) => ready.take().map_or((), |ready| ready()),
+                    _ => {}
                 }
+                drop(sender.send(event).await);
             }
         };
         tokio::select! {

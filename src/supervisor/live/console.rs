@@ -30,19 +30,21 @@ impl Console {
         let mut line = match body {
             Body::Fix(_) | Body::Rejected(_) | Body::Correction(_) => return,
             Body::Telemetry(_) | Body::Prediction(_) => return,
-            Body::Phase(change) => format!("{time} {}: {}\n", change.phase, change.reason),
+            Body::Phase(change) => format!("{time} {}: {}", change.phase, change.reason),
             Body::Tx(sent) if sent.airtime_s == 0.0 => {
-                format!("{time} gave {} {}\n", sent.radio, sent.packet)
+                format!("{time} gave {} {}", sent.radio, sent.packet)
             }
-            Body::Tx(sent) => format!("{time} sent {}\n", sent.packet),
-            Body::Rx(heard) => format!("{time} heard {}\n", heard.reception.packet),
-            Body::Entry(entry) => format!("{time} {entry}\n"),
-            Body::Message(message) => format!("{time} {message}\n"),
+            Body::Tx(sent) => format!("{time} sent {}", sent.packet),
+            Body::Rx(heard) => format!("{time} heard {}", heard.reception.packet),
+            Body::Entry(entry) => format!("{time} {entry}"),
+            Body::Message(message) => format!("{time} {message}"),
             Body::Event(event) if event.level == Level::Info => {
-                format!("{time} {}\n", event.message)
+                format!("{time} {}", event.message)
             }
-            Body::Event(event) => format!("{time} warning: {}\n", event.message),
+            Body::Event(event) => format!("{time} warning: {}", event.message),
         };
+        // A fault may quote what a server has said.
+        line = line.replace(char::is_control, " ") + "\n";
         if self.dropped > 0 {
             line.insert_str(0, &format!("({} lines not shown; the log has them)\n", self.dropped));
         }

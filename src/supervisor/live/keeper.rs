@@ -25,17 +25,21 @@ pub(super) struct Keeper {
 }
 
 impl Keeper {
-    pub(super) fn start(file: MemoryFile, inbox: &Inbox) -> io::Result<Self> {
+    pub(super) fn start(file: MemoryFile, was_read: bool, inbox: &Inbox) -> io::Result<Self> {
         let (bell, rings) = mpsc::sync_channel(1);
         let newest = Newest::default();
         let slot = newest.clone();
-        let write = move |rings: &mut Receiver<()>, inbox: &Inbox| {
+        let write = move |(rings, is_ours): &mut (Receiver<()>, bool), inbox: &Inbox| {
             for (serial, memory) in rings.iter().filter_map(|()| slot.swap(None)) {
-                let result = file.write(memory).map_err(|error| error.to_string());
+                let way = if *is_ours { Ok(()) } else { file.make_way() };
+                *is_ours = way.is_ok();
+                let result = way.and_then(|()| file.write(memory));
+                let result = result.map_err(|error| error.to_string());
                 inbox.tell(Input::Remembered { serial, result });
             }
         };
-        Ok(Self { newest, bell, worker: Worker::spawn("state", inbox, rings, write, drop)? })
+        let worker = Worker::spawn("state", inbox, (rings, was_read), write, drop)?;
+        Ok(Self { newest, bell, worker })
     }
 
     pub(super) fn keep(&self, serial: u64, memory: Memory) {

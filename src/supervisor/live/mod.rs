@@ -38,7 +38,9 @@ pub(crate) use self::tones::send_tones;
 use self::voice::Voice;
 use self::watchdog::Watchdog;
 use self::worker::Inbox;
+use super::within;
 use crate::config::Config;
+use crate::device::ptt::{self, Claims};
 use crate::geo::{Moment, Utc};
 use crate::station::{Action, Answer, Body, Event, Input, Part, Recalled, Station};
 use crate::store::{self, LastUsed, Lock, MemoryFile};
@@ -46,6 +48,8 @@ use crate::wire::ax25::Address;
 use crate::wire::rtcm2::Encoder;
 
 const INBOX_LEN: usize = 64;
+/// Long, since a flight whose memory is not waited for is forgotten.
+const DISK_PATIENCE: Duration = Duration::from_secs(10);
 const LAST_WRITES: Duration = Duration::from_secs(2);
 
 #[derive(Debug, thiserror::Error)]
@@ -54,6 +58,8 @@ pub(crate) enum Error {
     Placeholder(Address),
     #[error(transparent)]
     Log(#[from] store::Error),
+    #[error(transparent)]
+    Radio(#[from] ptt::Error),
     #[error(transparent)]
     Ptt(#[from] NotReleased),
     #[error("not sent: {0}")]
@@ -70,9 +76,21 @@ pub(crate) fn check_callsign(config: &Config) -> Result<(), Error> {
 }
 
 /// The right to key this configuration's radios.
-fn claim(config: &Config) -> Result<impl Sized + use<>, Error> {
+fn claim(config: &Config) -> Result<(Lock, Claims), Error> {
     check_callsign(config)?;
-    Ok(Lock::take(&config.log.path)?)
+    let log = config.log.path.clone();
+    let lock = within(DISK_PATIENCE, move || Lock::take(&log)).transpose()?.unwrap_or_default();
+    let mut radios = Claims::default();
+    config.ptt_lines().iter().try_for_each(|line| radios.take(&line.method))?;
+    Ok((lock, radios))
+}
+
+/// For what a start needs of the disk. Beacons go on without it.
+fn unless_stalled<T: Send + 'static>(
+    path: &Path,
+    work: impl FnOnce() -> Result<T, store::Error> + Send + 'static,
+) -> Result<T, store::Error> {
+    within(DISK_PATIENCE, work).unwrap_or_else(|| Err(store::Error::stalled(path)))
 }
 
 #[derive(PartialEq, Eq)]
@@ -105,7 +123,7 @@ pub(crate) fn run(config: &Config, config_path: &Path) -> Result<Ending, Error> 
                 () = tokio::time::sleep(patience) => live.handle(Input::Tick),
             }
         };
-        Ok(live.stop(reason, inputs).map(|()| ending)?)
+        Ok(live.stop(reason, inputs, &watchdog).map(|()| ending)?)
     })
 }
 
@@ -130,9 +148,11 @@ impl Live {
         // First, since a crash may have left a radio keyed.
         let radios = Radios::start(config, inbox, started)?;
         let payload = Payload::start(config, inbox)?;
-        let noted = LastUsed::for_config(config_path).write(&config.lines());
+        let (last_used, lines) = (LastUsed::for_config(config_path), config.lines());
+        let noted = unless_stalled(config_path, move || last_used.write(&lines));
         let file = MemoryFile::beside(&config.log.path);
-        let (recalled, forgotten) = match file.read() {
+        let stored = file.clone();
+        let (recalled, forgotten) = match unless_stalled(&config.log.path, move || stored.read()) {
             Ok(recalled) => (recalled, None),
             Err(error) => (Recalled::default(), Some(error)),
         };
@@ -145,7 +165,7 @@ impl Live {
             voice: Voice::start(config, inbox)?,
             is_restarting: false,
             archive: Archive::start(config, inbox)?,
-            keeper: Keeper::start(file, inbox)?,
+            keeper: Keeper::start(file, forgotten.is_none(), inbox)?,
             network: Network::start(config, inbox)?,
             outlets,
             rtcm: Encoder::default(),
@@ -222,7 +242,12 @@ impl Live {
         });
     }
 
-    fn stop(mut self, reason: &str, mut inputs: mpsc::Receiver<Input>) -> Result<(), NotReleased> {
+    fn stop(
+        mut self,
+        reason: &str,
+        mut inputs: mpsc::Receiver<Input>,
+        watchdog: &Watchdog,
+    ) -> Result<(), NotReleased> {
         self.payload.release();
         let released = std::mem::take(&mut self.radios).stop(|| {
             // Bounded, since a receiver may be talking faster than we listen.
@@ -230,6 +255,7 @@ impl Live {
                 self.handle(input);
             }
         });
+        watchdog.relax();
         self.handle(Input::Stop { reason: reason.into() });
         drop(inputs);
         self.network.finish(Instant::now() + LAST_WRITES);

@@ -8,6 +8,8 @@ use crate::device::progress::Progress;
 
 /// So that a few may be late.
 const FEEDS_PER_PERIOD: u32 = 5;
+/// Time for the last writes, and for a new start on a slow disk.
+const WHILE_STOPPING: Duration = Duration::from_secs(60);
 
 pub(super) struct Watchdog {
     period: Option<Duration>,
@@ -19,10 +21,20 @@ impl Watchdog {
     pub(super) fn start(watched: Vec<Progress>) -> Self {
         // If systemd does not hear this, it will say so itself.
         let _ = sd_notify::notify(&[NotifyState::Ready]);
+        let period = sd_notify::watchdog_enabled();
+        // After a restart by command, systemd still has the period that `relax` gave it.
+        period.into_iter().for_each(set_period);
         Self {
-            period: sd_notify::watchdog_enabled().map(|period| period / FEEDS_PER_PERIOD),
+            period: period.map(|period| period / FEEDS_PER_PERIOD),
             fed: Instant::now(),
             watched,
+        }
+    }
+
+    /// Once PTT is released. systemd stops watching only in a stop that it began itself.
+    pub(super) fn relax(&self) {
+        if self.period.is_some() {
+            set_period(WHILE_STOPPING);
         }
     }
 
@@ -39,4 +51,9 @@ impl Watchdog {
             }
         }
     }
+}
+
+fn set_period(period: Duration) {
+    let micros = period.as_micros().try_into().unwrap_or(u32::MAX);
+    let _ = sd_notify::notify(&[NotifyState::WatchdogUsec(micros)]);
 }

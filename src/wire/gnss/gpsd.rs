@@ -1,7 +1,9 @@
 //! gpsd's JSON reports, one to a line.
 
+use std::time::Duration;
+
 use chrono::DateTime;
-use gpsd_proto::{Tpv, UnifiedResponse};
+use serde::Deserialize;
 
 use super::framer::Scan;
 use super::reading::{Malformed, Message, Reading, Source, Verdict};
@@ -24,6 +26,39 @@ pub(super) fn scan(bytes: &[u8]) -> Scan {
     }
 }
 
+/// The fields that we use, of every class. gpsd leaves out whatever it does not know.
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+struct Json {
+    class: String,
+    time: Option<String>,
+    mode: u8,
+    status: u8,
+    lat: Option<f64>,
+    lon: Option<f64>,
+    /// Before version 3.20 there was only this, and it was above sea level.
+    alt: Option<f64>,
+    #[serde(rename = "altMSL")]
+    alt_msl: Option<f64>,
+    #[serde(rename = "altHAE")]
+    alt_hae: Option<f64>,
+    speed: Option<f64>,
+    track: Option<f64>,
+    climb: Option<f64>,
+    eph: Option<f64>,
+    dgps_age: Option<f64>,
+    hdop: Option<f64>,
+    /// Newer versions often send this count without the list.
+    u_sat: Option<u8>,
+    satellites: Option<Vec<Satellite>>,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Satellite {
+    used: bool,
+}
+
 #[derive(Default)]
 pub(super) struct Parser {
     /// From the last SKY report, which comes less often than the fixes.
@@ -34,23 +69,24 @@ pub(super) struct Parser {
 impl Parser {
     /// Reads what [`scan`] found whole.
     pub(super) fn parse(&mut self, line: &[u8]) -> Result<Message, Malformed> {
-        match serde_json::from_slice(line) {
-            Ok(UnifiedResponse::Tpv(report)) => {
+        match serde_json::from_slice::<Json>(line) {
+            Ok(report) if report.class == "TPV" => {
                 return Ok(Message::Reading(Source::Gpsd, self.reading(&report)));
             }
-            Ok(UnifiedResponse::Sky(sky)) => {
-                let used = sky.satellites.map(|all| all.iter().filter(|one| one.used).count());
-                self.satellites = used.and_then(|used| used.try_into().ok()).or(self.satellites);
-                self.hdop = sky.hdop.map(f64::from).or(self.hdop);
+            Ok(sky) if sky.class == "SKY" => {
+                let listed = sky.satellites.map(|all| all.iter().filter(|one| one.used).count());
+                let listed = listed.and_then(|used| used.try_into().ok());
+                self.satellites = sky.u_sat.or(listed).or(self.satellites);
+                self.hdop = sky.hdop.or(self.hdop);
             }
             Err(error) if error.is_syntax() => return Err(Malformed),
-            // gpsd adds new kinds of report from time to time.
+            // Other classes use some of the same names for other things.
             _ => {}
         }
         Ok(Message::Other)
     }
 
-    fn reading(&self, report: &Tpv) -> Reading {
+    fn reading(&self, report: &Json) -> Reading {
         let time = report.time.as_deref().and_then(|text| DateTime::parse_from_rfc3339(text).ok());
         let timed = Reading {
             verdict: Some(Verdict::Void),
@@ -58,33 +94,33 @@ impl Parser {
             ..Reading::at(time.and_then(|time| Utc::from_unix_millis(time.timestamp_millis())))
         };
         let mode = match report.mode {
-            gpsd_proto::Mode::NoFix => return timed,
-            gpsd_proto::Mode::Fix2d => Mode::TwoD,
-            gpsd_proto::Mode::Fix3d => Mode::ThreeD,
+            2 => Mode::TwoD,
+            3 => Mode::ThreeD,
+            _ => return timed,
         };
         let quality = match report.status {
-            Some(2) => Quality::Differential,
-            Some(3) => Quality::RtkFixed,
-            Some(4) => Quality::RtkFloat,
-            Some(7) => Quality::Held,
+            2 => Quality::Differential,
+            3 => Quality::RtkFixed,
+            4 => Quality::RtkFloat,
+            7 => Quality::Held,
             // Dead reckoning, and a simulation.
-            Some(5 | 8) => return timed,
+            5 | 8 => return timed,
             _ => Quality::Autonomous,
         };
         let position = report.lat.zip(report.lon).and_then(|(lat, lon)| Position::new(lat, lon));
-        let from_ellipsoid = || geoid::above_sea_level(position?, report.alt_hae?.into());
+        let from_ellipsoid = || geoid::above_sea_level(position?, report.alt_hae?);
         Reading {
             verdict: Some(Verdict::Good(quality)),
             mode: Some(mode),
             position,
-            // Before version 3.20 there was only `alt`.
             altitude: (report.alt_msl.or(report.alt.filter(|_| report.alt_hae.is_none())))
-                .map_or_else(from_ellipsoid, |metres| Altitude::from_metres(metres.into())),
-            speed: report.speed.and_then(|mps| Speed::from_mps(mps.into())),
-            course: report.track.and_then(|degrees| Course::from_degrees(degrees.into())),
-            climb_mps: report.climb.map(f64::from),
-            error_m: report.eph.map(f64::from),
+                .map_or_else(from_ellipsoid, Altitude::from_metres),
+            speed: report.speed.and_then(Speed::from_mps),
+            course: report.track.and_then(Course::from_degrees),
+            climb_mps: report.climb,
+            error_m: report.eph,
             hdop: self.hdop,
+            correction_age: report.dgps_age.and_then(|age| Duration::try_from_secs_f64(age).ok()),
             ..timed
         }
     }

@@ -6,6 +6,8 @@ use super::encoder::RESYNC;
 use super::message::PREAMBLE;
 use super::{Header, Message, StationId, word};
 
+/// Taken at once, which bounds the bits in hand.
+const CHUNK_LEN: usize = 512;
 const WORD_BITS: usize = 30;
 const RESYNC_BITS: u64 = 6 * RESYNC.len() as u64;
 
@@ -44,8 +46,10 @@ impl Decoder {
 
     pub(crate) fn push(&mut self, bytes: &[u8]) -> Vec<Message> {
         let mut messages = Vec::new();
-        for byte in bytes.iter().filter(|byte| (0x40..0x80).contains(*byte)) {
-            self.bits.extend((0..6).map(|bit| byte >> bit & 1 == 1));
+        for chunk in bytes.chunks(CHUNK_LEN) {
+            for byte in chunk.iter().filter(|byte| (0x40..0x80).contains(*byte)) {
+                self.bits.extend([0, 1, 2, 3, 4, 5].map(|bit| byte >> bit & 1 == 1));
+            }
             self.search(false, &mut messages);
         }
         messages
@@ -74,11 +78,22 @@ impl Decoder {
                 }
                 Err(Stop::Incomplete) if !is_last => return,
                 Err(_) => {
-                    self.drop_bits(1);
-                    self.skipped = self.skipped.map(|bits| bits + 1);
+                    let count = self.bits_to_next_preamble();
+                    self.drop_bits(count);
+                    self.skipped = self.skipped.map(|bits| bits + count as u64);
                 }
             }
         }
+    }
+
+    /// At least one. A preamble may come inverted, and the last few bits may begin one.
+    fn bits_to_next_preamble(&self) -> usize {
+        let mut window = 0u8;
+        let end = self.bits.iter().enumerate().position(|(at, &bit)| {
+            window = window << 1 | u8::from(bit);
+            at >= 8 && [window, !window].contains(&(PREAMBLE as u8))
+        });
+        end.unwrap_or(self.bits.len()).saturating_sub(7).max(1)
     }
 
     fn message(&mut self) -> Result<Message, Stop> {

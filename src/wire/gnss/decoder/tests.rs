@@ -392,3 +392,13 @@ fn gpsd_reports_of_one_instant_make_one_epoch() {
     assert!(epochs_of(text.as_bytes())[0].fix.as_ref().unwrap().measured_altitude().is_some());
     assert_eq!(epochs_of(report(r#""mode":3,"status":8"#).as_bytes())[0].fix, None);
 }
+
+#[test]
+fn gpsd_may_count_the_satellites_without_listing_them() {
+    let text = r#"{"class":"SKY","hdop":0.9,"uSat":11}
+        {"class":"TPV","mode":3,"time":"2025-06-14T12:00:07Z","lat":45,"lon":-90,"altMSL":30123.456}
+    "#;
+    let epoch = epochs_of(text.as_bytes()).remove(0);
+    assert_eq!(epoch.satellites, Some(11));
+    assert_eq!(epoch.fix.unwrap().altitude.unwrap().metres(), 30_123.456);
+}

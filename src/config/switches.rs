@@ -1,0 +1,139 @@
+//! Lines that switch anything but PTT: the cut-down and the outputs.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use serde::Deserialize;
+
+use super::Config;
+use super::cross_check::{Conflict, refuse};
+use crate::device::led::LedSettings;
+use crate::device::ptt::{Method, Wiring};
+use crate::station::flight::CutdownRules;
+use crate::station::{Role, Switch};
+use crate::wire::geojson::Feature;
+use crate::wire::order::is_output_name;
+use crate::wire::setting::{Interval, Within};
+
+const USUAL_PULSE_S: u32 = 10;
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Output {
+    line: Method,
+    #[serde(default)]
+    invert: bool,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Cutdown {
+    line: Method,
+    #[serde(default)]
+    invert: bool,
+    pulse_s: Option<Within<1, 60>>,
+    above_m: Option<Within<100, 60_000>>,
+    after: Option<Interval>,
+    pub(super) fence: Option<PathBuf>,
+    #[serde(skip)]
+    pub(super) areas: Vec<Feature>,
+}
+
+impl Cutdown {
+    pub(crate) fn rules(&self) -> CutdownRules {
+        CutdownRules {
+            pulse: Duration::from_secs(self.pulse_s.map_or(USUAL_PULSE_S, |pulse| pulse.0).into()),
+            above_m: self.above_m.map(|metres| metres.0.into()),
+            after: self.after.map(|after| after.0),
+            fence: self.areas.clone(),
+        }
+    }
+}
+
+impl Config {
+    pub(crate) fn switches(&self) -> Vec<(Switch, Wiring)> {
+        let wiring = |method: &Method, inverted| Wiring { method: method.clone(), inverted };
+        let cutdown = self
+            .cutdown
+            .iter()
+            .map(|cutdown| (Switch::Cutdown, wiring(&cutdown.line, cutdown.invert)));
+        let outputs = self
+            .outputs
+            .values()
+            .zip(0..)
+            .map(|(output, at)| (Switch::Output(at), wiring(&output.line, output.invert)));
+        cutdown.chain(outputs).collect()
+    }
+}
+
+pub(super) fn check(config: &Config) -> Result<(), Conflict> {
+    refuse(
+        config.cutdown.is_some() && config.role != Role::Balloon,
+        "cutdown",
+        "only a balloon has one; remove it",
+    )?;
+    let after = config.cutdown.as_ref().and_then(|cutdown| cutdown.after);
+    refuse(
+        after.is_some_and(|after| after.0 < Duration::from_mins(5)),
+        "cutdown.after",
+        "write 5 minutes or more, with its unit, such as \"3 h\"",
+    )?;
+    check_lines(config)
+}
+
+fn check_lines(config: &Config) -> Result<(), Conflict> {
+    let names: Vec<_> = config.outputs.keys().collect();
+    let mut taken: Vec<_> = config.ptt_lines().into_iter().map(|line| line.method).collect();
+    if let Some(Wiring { method, .. }) = config.led.as_ref().and_then(LedSettings::gpio) {
+        refuse(taken.contains(&method), "led.line", "PTT has this line; choose another")?;
+        taken.push(method);
+    }
+    for (switch, Wiring { method, inverted }) in config.switches() {
+        let key = match switch {
+            Switch::Cutdown => "cutdown.line".into(),
+            Switch::Output(at) => {
+                refuse(
+                    !is_output_name(names[at]),
+                    &format!("output.{}", names[at]),
+                    "name it with up to 10 small letters, digits and _",
+                )?;
+                format!("output.{}.line", names[at])
+            }
+        };
+        let Method::Gpio { chip, line } = &method else {
+            return refuse(true, &key, "write a GPIO line, such as gpio:27");
+        };
+        let is_header = |chip: &Option<PathBuf>| {
+            chip.as_ref()
+                .is_none_or(|chip| chip.ends_with("gpiochip0") || chip.ends_with("gpiochip4"))
+        };
+        let is_same = |other: &Method| match other {
+            Method::Gpio { chip: theirs, line: number } => {
+                number == line && (theirs == chip || (is_header(theirs) && is_header(chip)))
+            }
+            _ => false,
+        };
+        refuse(taken.iter().any(is_same), &key, "something else has this line; choose another")?;
+        if switch == Switch::Cutdown && is_header(chip) {
+            refuse(
+                !inverted && *line <= 8,
+                &key,
+                "a Pi pulls GPIO 0 to 8 up at reset, which would fire it; use one from 16 to 27",
+            )?;
+            refuse(
+                inverted && *line > 8,
+                &key,
+                "a Pi pulls this pin down at reset, which would fire it; \
+                 use 4, 5 or 6, or do not invert",
+            )?;
+            refuse(
+                [14, 15].contains(line),
+                &key,
+                "the UART holds this pin high from boot, which would fire it; \
+                 use one from 16 to 27",
+            )?;
+        }
+        taken.push(method);
+    }
+    Ok(())
+}

@@ -1,0 +1,84 @@
+//! The check of the receiver.
+
+use std::cell::RefCell;
+use std::time::{Duration, Instant};
+
+use super::{Grade, Verdict};
+use crate::config::Config;
+use crate::device::receiver::{Receiver, ReceiverSettings};
+use crate::station::receiver::AirborneState;
+use crate::station::{Input, Role};
+use crate::wire::gnss::{Epoch, Mode, Report};
+
+const SEARCH_PATIENCE: Duration = Duration::from_secs(30);
+const ANSWER_PATIENCE: Duration = Duration::from_secs(5);
+
+pub(super) fn check(config: &Config, mut note: impl FnMut(&str, Verdict)) {
+    match (&config.gnss, config.position) {
+        (Some(settings), _) => listen(settings, config.role, note),
+        (None, Some(_)) => note("gnss", (Grade::Ok, "none; [position] is used".into())),
+        (None, None) => {
+            note("gnss", (Grade::Warning, "no receiver, so no position; add [gnss]".into()))
+        }
+    }
+}
+
+/// Listens until it knows the make, the fix and the airborne mode, or has waited long enough.
+fn listen(settings: &ReceiverSettings, role: Role, mut note: impl FnMut(&str, Verdict)) {
+    let mut receiver = Receiver::new(settings.clone(), role);
+    let latest = RefCell::new(None);
+    let keep_epoch = |input| {
+        if let Input::Receiver(Report::Epoch(epoch)) = input {
+            latest.replace(Some(epoch));
+        }
+    };
+    let mut deadline = Instant::now() + SEARCH_PATIENCE;
+    let (found, airborne) = loop {
+        if let Err(error) = receiver.step(&keep_epoch) {
+            return note("gnss", (Grade::Failed, error.to_string()));
+        }
+        let Some(attendant) = receiver.attendant() else { continue };
+        let (finding, airborne) = (attendant.finding(), attendant.airborne());
+        if finding.is_some() {
+            deadline = deadline.min(Instant::now() + ANSWER_PATIENCE);
+        }
+        let has_fix = latest.borrow().as_ref().is_some_and(|epoch| epoch.fix.is_some());
+        let identified = attendant.make().is_some() || attendant.baud().is_none();
+        let settled = !matches!(airborne, Some(AirborneState::Pending | AirborneState::Refused(_)));
+        match finding {
+            Some(Err(fault)) => break (Err(fault.clone()), None),
+            Some(Ok(found)) if (has_fix && identified && settled) || Instant::now() > deadline => {
+                break (Ok(found.clone()), airborne);
+            }
+            None if Instant::now() > deadline => {
+                break (Err("no position comes; check its wiring".into()), None);
+            }
+            _ => {}
+        }
+    };
+    let (grade, text) =
+        found.map_or_else(|fault| (Grade::Failed, fault), |found| sky(&found, latest.take()));
+    note("gnss", (grade, format!("{}: {text}", settings.source)));
+    if let Some(state) = airborne {
+        let grade = match state {
+            AirborneState::Holds(_) => Grade::Ok,
+            AirborneState::Refused(_) => Grade::Failed,
+            _ => Grade::Warning,
+        };
+        note("gnss.airborne", (grade, state.to_string()));
+    }
+}
+
+fn sky(found: &str, epoch: Option<Epoch>) -> Verdict {
+    let Epoch { satellites, fix, .. } = epoch.unwrap_or_default();
+    let satellites =
+        satellites.map_or("satellites unknown".into(), |count| format!("{count} satellites"));
+    match fix {
+        Some(fix) => {
+            (Grade::Ok, format!("{found}, {satellites}, {} fix", Mode::name(Some(fix.mode))))
+        }
+        None => {
+            (Grade::Warning, format!("{found}, {satellites}, no fix; give it a view of the sky"))
+        }
+    }
+}

@@ -1,0 +1,55 @@
+//! The checks of a radio's PTT and sound card.
+
+use super::{Grade, Verdict, unless_hung, verdict};
+use crate::config::Radio;
+use crate::device::listener::{Hearing, Listener, ListenerSettings};
+use crate::device::ptt::{Claims, Ptt, Wiring};
+use crate::device::sound::Playback;
+
+pub(super) fn check(radio: &Radio, mut note: impl FnMut(&str, Verdict)) {
+    if let Some(transmitter) = radio.transmitter() {
+        note("ptt", ptt(transmitter.ptt));
+        note("output", output(transmitter.output));
+    }
+    if let Some(listener) = radio.listener() {
+        note("input", input(listener));
+    }
+}
+
+fn ptt(wiring: Wiring) -> Verdict {
+    let found = format!("{} is released", wiring.method);
+    let mut ours = Claims::default();
+    let released = ours.take(&wiring.method).and_then(|()| Ptt::new(wiring).release());
+    verdict(released.map(|()| found))
+}
+
+fn output(device: String) -> Verdict {
+    unless_hung(device.clone(), move || {
+        verdict(Playback::open(&device).map(|card| format!("{device} at {} Hz", card.rate())))
+    })
+}
+
+fn input(settings: ListenerSettings) -> Verdict {
+    let origin = settings.audio.origin.to_string();
+    unless_hung(origin.clone(), move || {
+        let mut heard = Vec::new();
+        let peak = Listener::open(&settings).and_then(|mut listener| {
+            loop {
+                listener.step(&mut heard)?;
+                if let Some(&Hearing::Peak(peak)) = heard.last() {
+                    return Ok((listener.rate(), peak));
+                }
+            }
+        });
+        match peak {
+            Ok((_, 0.99..)) => (
+                Grade::Warning,
+                format!("{origin} is clipping; turn it down, by `aloft calibrate`"),
+            ),
+            Ok((rate, 0.0)) => (Grade::Ok, format!("{origin} at {rate} Hz, silent")),
+            peak => verdict(peak.map(|(rate, peak)| {
+                format!("{origin} at {rate} Hz, peak {:.0} dBFS", 20.0 * peak.log10())
+            })),
+        }
+    })
+}
