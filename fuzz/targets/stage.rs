@@ -1,0 +1,101 @@
+//! A station with everything on, whose radios and disk answer at once.
+
+use std::path::PathBuf;
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use crate::config::Config;
+use crate::geo::{Altitude, Moment, Position, Utc};
+use crate::modem::{Catch, Heard, Repair};
+use crate::station::{Action, Input, Outcome, Part, RadioId, Recalled, Settings, Station};
+use crate::wire::gnss::{Epoch, Fix, Mode, Quality, Report};
+use crate::wire::json;
+
+pub(super) static FOLDER: LazyLock<PathBuf> =
+    LazyLock::new(|| [env!("CARGO_MANIFEST_DIR"), "field-tests/released/0.1.0"].iter().collect());
+pub(super) static BALLOON: LazyLock<Settings> = LazyLock::new(|| settings("balloon.toml"));
+pub(super) static BASE: LazyLock<Settings> = LazyLock::new(|| settings("base.toml"));
+pub(super) static VEHICLE: LazyLock<Settings> = LazyLock::new(|| settings("vehicle.toml"));
+
+/// More wakings than this in one wait are a deadline that never moves on.
+const MAX_TICKS: usize = 2000;
+
+fn settings(file: &str) -> Settings {
+    Config::load(&FOLDER.join(file)).unwrap().station()
+}
+
+pub(super) struct Stage {
+    station: Station,
+    now: Moment,
+    radios: usize,
+}
+
+impl Stage {
+    pub(super) fn new(settings: &Settings) -> Self {
+        Self::restarted(settings, &Recalled::default())
+    }
+
+    pub(super) fn restarted(settings: &Settings, recalled: &Recalled) -> Self {
+        let station = Station::new(settings.clone(), Utc::GPS_EPOCH, recalled, 0);
+        let mut stage = Self { station, now: Moment::START, radios: settings.radios.len() };
+        stage.handle(Input::Start);
+        let radios = (0..stage.radios).map(|at| Part::Radio(RadioId(at)));
+        radios.chain([Part::Igate]).for_each(|part| stage.handle(Input::Health(part, Ok(()))));
+        stage
+    }
+
+    /// A second passes after each.
+    pub(super) fn take(&mut self, input: Input) {
+        self.handle(input);
+        self.wait(Duration::from_secs(1));
+    }
+
+    pub(super) fn catch(&mut self, catch: Catch) {
+        self.take(Input::Heard(RadioId(self.radios - 1), catch));
+    }
+
+    pub(super) fn hear(&mut self, frame: Vec<u8>) {
+        let (end, repair) = (Duration::ZERO, Repair::None);
+        self.catch(Catch::Frame(Heard { frame, end, level_dbfs: -6.0, quality: 1.0, repair }));
+    }
+
+    /// Gives it a fix, and time to act on all that it has taken.
+    pub(super) fn finish(mut self) {
+        let fix = Fix::at(Position::new(49.0, -72.0).unwrap(), Mode::ThreeD, Quality::Autonomous);
+        let fix = Some(Fix { altitude: Altitude::from_metres(1000.0), ..fix });
+        let time = Some(Utc::midnight(2026, 6, 20));
+        self.take(Input::Receiver(Report::Epoch(Epoch { time, fix, ..Epoch::default() })));
+        self.wait(Duration::from_secs(20));
+        json::to_string(&self.station.full_status(self.now)).unwrap();
+    }
+
+    fn wait(&mut self, span: Duration) {
+        let (until, mut ticks) = (self.now + span, 0);
+        while let Some(deadline) = self.station.deadline().filter(|deadline| *deadline < until) {
+            (self.now, ticks) = (self.now.max(deadline), ticks + 1);
+            assert!(ticks < MAX_TICKS, "it spins");
+            self.handle(Input::Tick);
+        }
+        self.now = until;
+    }
+
+    fn handle(&mut self, input: Input) {
+        for action in self.station.handle(self.now, input) {
+            match action {
+                Action::Transmit(radio, _) => {
+                    self.handle(Input::Transmitted(radio, Outcome::Sent { keyed_at: self.now }));
+                }
+                Action::Tune(radio, _) => self.handle(Input::Health(Part::Tuner(radio), Ok(()))),
+                Action::Remember { serial, .. } => {
+                    self.handle(Input::Remembered { serial, result: Ok(()) });
+                }
+                Action::Uplink(line) => {
+                    let endings = line.iter().filter(|byte| b"\r\n".contains(byte));
+                    assert_eq!(endings.count(), 2, "one packet became several lines");
+                }
+                Action::Record(record) => drop(json::to_string(&record.body).unwrap()),
+                _ => {}
+            }
+        }
+    }
+}
