@@ -8,7 +8,7 @@ TEST_PACKAGES := chromium chromium-driver chrony curl device-tree-compiler direw
 	shellcheck sox sqlite3 systemd time tmux
 IMAGE_PACKAGES := arch-test cpio dosfstools e2fsprogs fdisk kmod mmdebstrap mtools systemd xz-utils
 PYTHON := target/python
-SCRIPTS = $(shell grep -rlE '^.(!/.*\b(ba)?sh| shellcheck shell=sh)$$' .ci field-tests image packaging systemd yocto)
+SCRIPTS = $(shell grep -rlE '^.(!/.*\b(ba)?sh| shellcheck shell=sh)$$' .ci field-tests fuzz image packaging systemd yocto)
 ARCHES := amd64 arm64 armhf
 IMAGE := target/dist/aloft.img
 AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
@@ -16,7 +16,7 @@ AS_ROOT := $(if $(filter 0,$(shell id -u)),,sudo)
 # Field tests mostly wait for their peers, so more of them run at once than there are cores.
 TEST_FLAGS := --test-threads=4 $(if $(ALOFT_DATA),--include-ignored)
 
-.PHONY: build demo test lint bench install-test deb image image-test arm-test build-packages test-packages
+.PHONY: build demo test lint bench soak fuzz install-test deb image image-test arm-test build-packages test-packages
 
 build: build-packages
 	cargo build --release --locked
@@ -42,6 +42,12 @@ lint: test-packages node_modules
 
 bench: test-packages
 	cargo bench --locked --bench field -- $(ONLY)
+
+soak: test-packages
+	@cargo bench --quiet --locked --bench soak -- $(ONLY)
+
+fuzz: build-packages
+	fuzz/run $(ONLY)
 
 install-test: build-packages
 	@.ci/install-packages curl

@@ -193,7 +193,7 @@ fn the_watchdog_is_fed_until_the_thread_that_holds_ptt_is_stuck() {
         };
         wait_for("it to be ready", || heard().as_deref() == Some("READY=1"));
         let feeds =
-            std::iter::from_fn(heard).take(50).filter(|message| message == "WATCHDOG=1").count();
+            std::iter::from_fn(heard).filter(|message| message == "WATCHDOG=1").take(50).count();
         assert!(feeds > 0 && (feeds < 50) == is_stuck, "{feeds} feeds");
     }
 }

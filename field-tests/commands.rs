@@ -19,7 +19,7 @@ fn bad_usage_exits_2_and_bad_input_exits_1() {
     desk.run("aloft gnss missing").fails(1, "missing: No such file");
     desk.run("aloft gnss junk").fails(1, "junk holds no");
     desk.run("aloft rtcm encode in.nmea").fails(1, "no corrections");
-    desk.run("aloft export junk").fails(1, "or no log");
+    desk.run("aloft export junk").fails(1, "or another kind of file");
     desk.run("aloft export missing").fails(1, "No such file");
     desk.run("aloft run --config missing").fails(1, "aloft init");
     desk.run("aloft replay junk --config aloft.toml --out out").fails(1, "junk holds no");

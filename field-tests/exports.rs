@@ -114,3 +114,14 @@ fn times_and_stations_choose_what_is_exported() {
     assert_eq!(points("--from 2030-01-01"), 0);
     desk.run("aloft export log.sqlite --from yesterday").fails(2, "2026-06-20T14:30");
 }
+
+#[test]
+fn the_log_reads_well_in_the_sqlite3_shell() {
+    let desk = Desk::new();
+    desk.configure("fixed", "");
+    desk.replay(&desk.write("in.nmea", nmea::epoch(0, HOME)));
+    let queries = "PRAGMA journal_mode; PRAGMA user_version; SELECT time, fix, alt_m FROM fixes;
+        SELECT radio, purpose FROM transmissions; SELECT event FROM events ORDER BY seq LIMIT 1;";
+    let answers = desk.feed("sqlite3 log.sqlite", queries).ok();
+    assert_eq!(answers, "wal\n1\n2025-06-14T12:00:00.000Z|3d|120.0\nmain|position\nstart\n");
+}

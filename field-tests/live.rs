@@ -1,4 +1,4 @@
-//! `aloft run`, with every part attached at once, and with parts that come and go.
+//! `aloft run`, with every part attached at once.
 
 use std::fs;
 
@@ -48,29 +48,6 @@ fn a_receiver_in_and_audio_ptt_and_mqtt_out_through_a_broker_outage() {
     wait_for("Dire Wolf to hear each beacon", || direwolf::heard(&direwolf.output()) == packets);
     assert_eq!(broker.retained("status")["online"], false);
     assert_eq!(broker.retained("position")["alt_m"], desk.logged("fix").last().unwrap()["alt_m"]);
-}
-
-#[test]
-fn a_receiver_and_a_sound_card_that_come_and_go_are_found_again() {
-    let desk = Desk::new();
-    let radio = "[radio.main]\noutput = 'air'\nptt = 'vox'\n[beacon]\ninterval = 4";
-    desk.configure("vehicle", &format!("{RECEIVER}{radio}"));
-    sound::air(&desk).stop();
-    let mut station = desk.station();
-    for round in 1..=2 {
-        station.wait_for("warning: gnss: gps");
-        station.wait_for("warning: radio.main: sound card air");
-        let _receiver =
-            Talker::nmea(&desk.path("gps"), move |second| climbing(second + round * 100));
-        station.wait_for_count("3d fix at", round as usize);
-        let sent = station.output().matches(" sent AB1CD").count();
-        let mut air = sound::air(&desk);
-        station.wait_for_count(" sent AB1CD", sent + 1);
-        air.stop();
-        drop(_receiver);
-        station.wait_for_count("fix lost", round as usize);
-    }
-    assert_eq!(station.stop(), Some(0));
 }
 
 #[test]
@@ -126,15 +103,4 @@ fn a_crash_loop_sends_one_beacon_and_continues_the_log() {
             .zip(1..)
             .all(|(r, seq)| r["seq"] == seq && r["log_id"] == records[0]["log_id"])
     );
-}
-
-#[test]
-fn a_second_station_on_one_log_is_refused_and_check_leaves_the_first_alone() {
-    let desk = Desk::new();
-    desk.configure("ground", "");
-    let station = desk.station();
-    station.wait_for("log is ready");
-    desk.run("aloft run --config aloft.toml").fails(1, "another station");
-    assert!(desk.run("aloft check --config aloft.toml").ok().contains("a running station"));
-    desk.run("aloft demo --out .").fails(1, "real station's log");
 }

@@ -120,7 +120,7 @@ fn a_start_releases_ptt_and_so_does_unkey_with_everything_else_broken() {
 fn calls(desk: &Desk, ptt: &str, inverted: bool) -> Vec<String> {
     let radio = format!("[radio.main]\noutput = 'null'\nptt = '{ptt}'\nptt_invert = {inverted}");
     desk.configure("fixed", &format!("{SITE}{radio}"));
-    let mut station = desk.shimmed("aloft run --config aloft.toml");
+    let mut station = desk.shimmed_station();
     station.wait_for(" sent AB1CD");
     assert_eq!(station.stop(), Some(0));
     assert_eq!(desk.shimmed("aloft unkey --config aloft.toml").wait(), Some(0));

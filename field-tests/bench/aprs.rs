@@ -2,13 +2,14 @@
 
 use std::fs;
 
-use crate::measure::cost;
+use crate::rig::measure::cost;
 use crate::rig::{self, Desk};
+use crate::table::has_recordings;
 
 /// aprslib only parses, and prints positions; Aloft prints every field of every packet.
 pub fn decoder() {
-    if std::env::var_os("ALOFT_DATA").is_none() {
-        return println!("Set ALOFT_DATA for this.");
+    if !has_recordings() {
+        return;
     }
     let (desk, root) = (Desk::new(), env!("CARGO_MANIFEST_DIR"));
     let feed = fs::read(rig::data("aprs/aprsis-2012.txt")).unwrap();

@@ -6,16 +6,17 @@ use std::sync::mpsc;
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::measure::{cpu_s, peak_mb};
+use crate::rig::measure::{cost, cpu_s, peak_mb};
 use crate::rig::pty::Talker;
 use crate::rig::{self, Desk, Process, free_port, oncore, wait_for};
+use crate::table::{has_recordings, heading, row};
 
 const CLIENTS: usize = 500;
 const EPOCHS: u32 = 3000;
 
 pub fn accuracy() {
-    if std::env::var_os("ALOFT_DATA").is_none() {
-        return println!("Set ALOFT_DATA for this.");
+    if !has_recordings() {
+        return;
     }
     let desk = Desk::new();
     let capture = rig::data("dgps/base-3040.ubx");
@@ -24,6 +25,19 @@ pub fn accuracy() {
         let rtcm =
             desk.run(&format!("aloft rtcm encode {} {base} {mask}", capture.display())).stdout;
         print!("{mask:10}{}", rig::python(&desk, "scoring/dgps_score.py", "", &rtcm).ok());
+    }
+}
+
+/// An Oncore's twelve satellites, a message a second.
+pub fn decoder() {
+    let desk = Desk::new();
+    heading("Messages", &["`aloft rtcm decode` s", "`gpsdecode` s", "Peak MB"]);
+    for hours in [3, 30] {
+        let epochs: Vec<_> = (0..hours * 3600).flat_map(oncore::epoch).collect();
+        desk.write("rtcm", desk.feed("aloft rtcm encode -", epochs).stdout);
+        let (ours, peer) = (cost(&desk, "aloft rtcm decode rtcm"), cost(&desk, "gpsdecode <rtcm"));
+        let cells = [ours.wall_s, peer.wall_s].map(|seconds| format!("{seconds:.2}"));
+        row(&format!("{hours} h"), cells.into_iter().chain([format!("{:.1}", ours.peak_mb)]));
     }
 }
 

@@ -2,12 +2,13 @@
 
 use crate::rig::flights::{FLIGHTS, miss_m};
 use crate::rig::{self, Desk};
+use crate::table::has_recordings;
 
 const HEIGHTS_KM: [f64; 6] = [15.0, 10.0, 7.0, 5.0, 3.0, 2.0];
 
 pub fn flights() {
-    if std::env::var_os("ALOFT_DATA").is_none() {
-        return println!("Set ALOFT_DATA for this.");
+    if !has_recordings() {
+        return;
     }
     let heights = HEIGHTS_KM.map(|km| format!("{km} km")).join(" | ");
     println!("| Flight | Launch | Burst | Landing | {heights} |\n{}|", "|---".repeat(10));

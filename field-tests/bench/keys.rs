@@ -1,8 +1,8 @@
 //! The DTMF decoder, beside Dire Wolf's and multimon-ng's.
 
-use crate::measure::cost;
 use crate::rig::Desk;
 use crate::rig::keypad::{self, GOOD, Keypad, RATE};
+use crate::rig::measure::cost;
 
 const COUNT: usize = 50;
 

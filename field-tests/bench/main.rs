@@ -8,9 +8,10 @@ mod aprs;
 mod dgps;
 mod flight;
 mod keys;
-mod measure;
 mod modem;
 mod plot;
+mod station;
+mod table;
 mod tracker;
 mod web;
 
@@ -22,18 +23,20 @@ fn main() {
         ("recordings", modem::recordings),
         ("keys", keys::ladder),
         ("accuracy", dgps::accuracy),
+        ("rtcm", dgps::decoder),
         ("caster", dgps::caster),
         ("aprs", aprs::decoder),
         ("flights", flight::flights),
         ("gnss", tracker::gnss),
         ("replay", tracker::replay),
         ("live", tracker::live),
+        ("station", station::whole),
         ("log", web::large_log),
         ("fleet", web::fleet),
         ("pages", web::many_pages),
     ];
     for (name, run) in benchmarks {
-        if only.as_ref().is_none_or(|only| only == name) {
+        if only.as_ref().is_none_or(|only| only.split(',').any(|it| it == name)) {
             println!("\n## {name}\n");
             run();
         }

@@ -5,9 +5,10 @@ use std::f32::consts::TAU;
 use std::fs;
 use std::path::Path;
 
-use crate::measure::cost;
 use crate::plot;
+use crate::rig::measure::cost_of_runs;
 use crate::rig::{self, Desk, direwolf};
+use crate::table::{has_recordings, heading, row};
 
 /// The receiver was tuned on seeds 1 to 3.
 const SEED: &str = "2026";
@@ -49,16 +50,6 @@ fn names(folder: &Path, extension: &str) -> Vec<String> {
     names
 }
 
-fn row(name: &str, cells: impl IntoIterator<Item = impl ToString>) {
-    let cells: Vec<_> = cells.into_iter().map(|cell| cell.to_string()).collect();
-    println!("| {name} | {} |", cells.join(" | "));
-}
-
-fn heading(name: &str, columns: &[&str]) {
-    row(name, columns);
-    println!("{}|", "|---".repeat(columns.len() + 1));
-}
-
 pub fn corpus() {
     let desk = Desk::new();
     synthesise(&desk, "afsk_corpus");
@@ -75,11 +66,18 @@ pub fn corpus() {
     row("**Frames of 1,200**", totals.map(|(right, _)| format!("**{right}**")));
     row("False or altered", totals.map(|(_, wrong)| wrong));
     let costs = DECODERS.map(|(_, decoder)| {
-        cost(&desk, &format!("sh -c 'for f in *.wav; do {decoder} $f; done' 2>&1"))
+        cost_of_runs(&desk, &format!("sh -c 'for f in *.wav; do {decoder} $f; done' 2>&1"), 3)
     });
     row("CPU s", costs.map(|cost| format!("{:.2}", cost.cpu_s)));
     row("Share of `atest`'s CPU", costs.map(|cost| format!("{:.2}", cost.cpu_s / costs[3].cpu_s)));
     row("Peak MB", costs.map(|cost| format!("{:.1}", cost.peak_mb)));
+    let first = names(&desk.path(""), ".wav").remove(0);
+    for copies in [1, 10] {
+        desk.run(&format!("sox {first}.wav long.wav repeat {}", copies - 1)).ok();
+        let costs = DECODERS.map(|(_, it)| cost_of_runs(&desk, &format!("{it} long.wav"), 1));
+        let cells = costs.map(|cost| format!("{:.2} s, {:.1} MB", cost.cpu_s, cost.peak_mb));
+        row(&format!("One file of {} frames", copies * 100), cells);
+    }
 }
 
 /// Also draws the manual's picture.
@@ -166,7 +164,7 @@ pub fn recordings() {
         };
         desk.run(&format!("gen_packets -B {baud} -n 100 -o generated.wav")).ok();
         compare("`gen_packets -n 100`", &[("generated.wav".into(), "generated.wav".into())]);
-        if std::env::var_os("ALOFT_DATA").is_none() {
+        if !has_recordings() {
             continue;
         }
         let folder = rig::data(&format!("audio/{mode}"));

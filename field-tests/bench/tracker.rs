@@ -3,7 +3,7 @@
 use std::thread::sleep;
 use std::time::Duration;
 
-use crate::measure::{cost, cpu_s, own_mb, peak_mb};
+use crate::rig::measure::{cost, cpu_s, own_mb, peak_mb};
 use crate::rig::mosquitto::Broker;
 use crate::rig::nmea::{self, HOME, Place};
 use crate::rig::pty::Talker;
@@ -101,6 +101,6 @@ pub fn live() {
         let (beacons, share) =
             (process.output().matches(beacon).count(), cpu_s(process) / WATCH.as_secs_f64());
         let memory = format!("{:.1} | {:.1}", peak_mb(process), own_mb(process));
-        println!("| {name} | {beacons} | {:.3} | {memory} |", share * 100.0);
+        println!("| {name} | {beacons} | {:.2} | {memory} |", share * 100.0);
     }
 }

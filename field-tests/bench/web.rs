@@ -5,9 +5,9 @@ use std::time::{Duration, Instant};
 
 use serde_json::json;
 
-use crate::measure::{cost_of_runs, cpu_s, peak_mb};
 use crate::rig::browser::{Browser, DESKTOP};
 use crate::rig::http::Http;
+use crate::rig::measure::{cost_of_runs, cpu_s, peak_mb};
 use crate::rig::mosquitto::Broker;
 use crate::rig::nmea::{self, HOME, Place};
 use crate::rig::pty::Talker;
@@ -63,6 +63,9 @@ pub fn large_log() {
         let cost = cost_of_runs(&desk, &format!("aloft export log.sqlite --format {format}"), 1);
         println!("| `{format}` | {:.1} | {:.1} |", cost.wall_s, cost.peak_mb);
     }
+
+    let peer = cost_of_runs(&desk, "sqlite3 -json log.sqlite 'SELECT * FROM records'", 1);
+    println!("| `sqlite3 -json`, for comparison | {:.1} | {:.1} |", peer.wall_s, peer.peak_mb);
 
     println!("\n| Page | First load s | Median s | Server's peak MB |\n|---|---|---|---|");
     desk.configure("vehicle", &format!("[gnss]\nsource = 'gps'\n{}", live.section()));

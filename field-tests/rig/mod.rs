@@ -6,6 +6,7 @@ pub mod direwolf;
 pub mod flights;
 pub mod http;
 pub mod keypad;
+pub mod measure;
 pub mod mosquitto;
 pub mod nmea;
 pub mod oncore;
@@ -13,9 +14,11 @@ pub mod process;
 pub mod pty;
 pub mod receiver;
 pub mod rigctld;
+pub mod rogue;
 pub mod sound;
 
 use std::fs;
+use std::io::Write;
 use std::net::{TcpListener, TcpStream};
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -137,7 +140,7 @@ impl Desk {
         self.spawn("aloft run --config aloft.toml")
     }
 
-    /// With the kernel's GPIO, modem lines and `fsync` replaced: see `kernel_shim.rs`.
+    /// With the kernel's GPIO, modem lines, disk and clocks replaced: see `kernel_shim.rs`.
     pub fn shimmed(&self, line: &str) -> Process {
         let source = concat!(env!("CARGO_MANIFEST_DIR"), "/field-tests/kernel_shim.rs");
         if !self.path("shim.so").exists() {
@@ -149,8 +152,23 @@ impl Desk {
         }
         let mut command = self.command(line);
         command.env("LD_PRELOAD", self.path("shim.so"));
-        command.env("SHIM_LOG", self.path("calls")).env("SHIM_STALL", self.path("stall"));
+        command.env("SHIM", self.path(""));
         Process::spawn(command, self.0.path())
+    }
+
+    pub fn shimmed_station(&self) -> Process {
+        self.shimmed("aloft run --config aloft.toml")
+    }
+
+    /// For what is shimmed: so many seconds ahead of the true ones. Call it first before that starts.
+    pub fn set_clocks(&self, date_s: i64, monotonic_s: i64) {
+        let file =
+            fs::File::options().create(true).truncate(false).write(true).open(self.path("clocks"));
+        file.unwrap().write_all(&[date_s, monotonic_s].map(i64::to_ne_bytes).concat()).unwrap();
+    }
+
+    pub fn remove(&self, name: &str) {
+        fs::remove_file(self.path(name)).unwrap();
     }
 
     /// Replays into this folder, and gives the `--json` lines.

@@ -87,6 +87,8 @@ impl Subscriber {
     pub fn wait_for_all(&self, logged: &[Value]) {
         wait_for("every record to be published", || {
             let mut arrived = self.records();
+            arrived
+                .retain(|record| logged.iter().take(1).all(|it| it["log_id"] == record["log_id"]));
             arrived.sort_by_key(|record| record["seq"].as_i64());
             arrived.dedup();
             arrived.starts_with(logged)

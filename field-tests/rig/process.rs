@@ -84,7 +84,22 @@ impl Process {
 
     #[track_caller]
     pub fn wait_for_count(&self, text: &str, count: usize) {
-        wait_for(text, || self.output().matches(text).count() >= count);
+        wait_for(text, || self.count(text) >= count);
+    }
+
+    #[track_caller]
+    pub fn wait_for_each(&self, texts: &[&str]) {
+        texts.iter().for_each(|text| self.wait_for(text));
+    }
+
+    /// From now on.
+    #[track_caller]
+    pub fn wait_for_more(&self, text: &str, count: usize) {
+        self.wait_for_count(text, self.count(text) + count);
+    }
+
+    pub fn count(&self, text: &str) -> usize {
+        self.output().matches(text).count()
     }
 
     pub fn signal(&self, signal: Signal) {

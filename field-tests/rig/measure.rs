@@ -1,8 +1,10 @@
 //! Time and memory, as the kernel counts them.
 
+#![allow(dead_code, reason = "the benchmarks use the rest")]
+
 use std::fs;
 
-use crate::rig::{Desk, Process};
+use super::{Desk, Process};
 
 #[derive(Clone, Copy)]
 pub struct Cost {
@@ -30,14 +32,15 @@ pub fn cost_of_runs(desk: &Desk, line: &str, count: usize) -> Cost {
     runs[count / 2]
 }
 
-/// The processor time of every living thread, which the scheduler counts in nanoseconds.
+/// The processor time of every thread that it has had.
 pub fn cpu_s(process: &Process) -> f64 {
-    let threads = fs::read_dir(format!("/proc/{}/task", process.pid())).unwrap();
-    let nanoseconds = threads.map(|thread| {
-        let counts = fs::read_to_string(thread.unwrap().path().join("schedstat")).unwrap();
-        counts.split(' ').next().unwrap().parse::<f64>().unwrap()
-    });
-    nanoseconds.sum::<f64>() / 1e9
+    let stat = fs::read_to_string(format!("/proc/{}/stat", process.pid())).unwrap();
+    let user_and_system = stat.rsplit_once(") ").unwrap().1.split(' ').skip(11).take(2);
+    user_and_system.map(|ticks| ticks.parse::<f64>().unwrap()).sum::<f64>() / 100.0
+}
+
+pub fn open_files(process: &Process) -> usize {
+    fs::read_dir(format!("/proc/{}/fd", process.pid())).unwrap().count()
 }
 
 pub fn peak_mb(process: &Process) -> f64 {

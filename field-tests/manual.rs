@@ -1,0 +1,62 @@
+//! The manual, held against the program.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use crate::rig::Desk;
+
+const TOP: &str = env!("CARGO_MANIFEST_DIR");
+
+fn pages() -> Vec<(PathBuf, String)> {
+    let listed = |folder| fs::read_dir(Path::new(TOP).join(folder)).unwrap();
+    let files =
+        ["", "docs", "docs/roles"].into_iter().flat_map(listed).map(|it| it.unwrap().path());
+    let pages = files.filter(|file| file.extension().is_some_and(|kind| kind == "md"));
+    pages.map(|file| (file.clone(), fs::read_to_string(file).unwrap())).collect()
+}
+
+fn blocks<'a>(text: &'a str, language: &str) -> Vec<&'a str> {
+    let all = text.split("```").skip(1).step_by(2);
+    all.filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n')).collect()
+}
+
+/// As GitHub makes it of a heading.
+fn anchor(heading: &str) -> String {
+    let kept = |letter: &char| letter.is_alphanumeric() || " -_".contains(*letter);
+    let words: String = heading.to_lowercase().chars().filter(kept).collect();
+    words.trim().replace(' ', "-")
+}
+
+#[test]
+fn every_link_leads_somewhere() {
+    for (page, text) in pages() {
+        let links = text.split("](").skip(1).filter_map(|rest| Some(rest.split_once(')')?.0));
+        for link in links.filter(|link| !link.contains("://")) {
+            let (file, place) = link.split_once('#').unwrap_or((link, ""));
+            let target = if file.is_empty() { page.clone() } else { page.with_file_name(file) };
+            let target = fs::read(target).unwrap_or_else(|_| panic!("{page:?}: {link}"));
+            let is_there = |line: &str| line.starts_with('#') && anchor(line) == place;
+            let is_found =
+                place.is_empty() || String::from_utf8_lossy(&target).lines().any(is_there);
+            assert!(is_found, "{page:?}: {link}");
+        }
+    }
+}
+
+/// Those that run a station, or need one, wait for a person.
+#[test]
+fn each_guides_configuration_is_valid_and_its_rehearsal_runs() {
+    let guides: Vec<_> =
+        pages().into_iter().filter(|(page, _)| page.parent().unwrap().ends_with("roles")).collect();
+    assert_eq!(guides.len(), 5);
+    let folder = Path::new(env!("CARGO_BIN_EXE_aloft")).parent().unwrap();
+    for (_, text) in guides {
+        let desk = Desk::new();
+        desk.write("aloft.toml", blocks(&text, "toml")[0].replace("N0CALL", "AB1CD"));
+        desk.run("aloft check --file-only --config aloft.toml").ok();
+        for script in blocks(&text, "sh").into_iter().filter(|it| it.contains("rehearsal")) {
+            desk.write("script", format!("PATH={}:$PATH\n{script}", folder.display()));
+            assert!(desk.run("sh -e script").ok().contains("AB1CD"));
+        }
+    }
+}

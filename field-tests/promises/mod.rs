@@ -1,0 +1,120 @@
+//! What each release in `released/` stored and said, held against this build.
+//!
+//! `RELEASE=0.2.0 cargo test --test field promises::json` records this build's as a new one.
+
+mod json;
+mod keys;
+mod scenes;
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use crate::rig::{Desk, json_lines, wait_for};
+
+const RELEASED: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/field-tests/released");
+
+fn entries(folder: &Path) -> Vec<PathBuf> {
+    let mut all: Vec<_> = fs::read_dir(folder).unwrap().map(|it| it.unwrap().path()).collect();
+    assert!(!all.is_empty(), "{folder:?}");
+    all.sort();
+    all
+}
+
+fn releases() -> Vec<PathBuf> {
+    entries(Path::new(RELEASED))
+}
+
+fn configurations(release: &Path) -> Vec<PathBuf> {
+    let mut all = entries(release);
+    all.retain(|file| file.extension().is_some_and(|kind| kind == "toml"));
+    all
+}
+
+/// A desk with a copy of what a release stored.
+fn inherit(release: &Path) -> Desk {
+    let desk = Desk::new();
+    for file in entries(&release.join("state")) {
+        fs::copy(&file, desk.path(file.file_name().unwrap().to_str().unwrap())).unwrap();
+    }
+    desk
+}
+
+#[test]
+fn each_releases_configurations_are_valid() {
+    for file in releases().iter().flat_map(|release| configurations(release)) {
+        Desk::new().run(&format!("aloft check --file-only --config {}", file.display())).ok();
+    }
+}
+
+#[test]
+fn each_releases_log_opens_whole_and_is_continued() {
+    for release in releases() {
+        let desk = inherit(&release);
+        let stored = json_lines(&fs::read_to_string(release.join("export.jsonl")).unwrap());
+        assert!(desk.records() == stored);
+        for format in ["csv", "gpx", "kml", "geojson"] {
+            assert!(
+                desk.run(&format!("aloft export log.sqlite --format {format}"))
+                    .ok()
+                    .contains("49.0")
+            );
+        }
+        desk.configure("balloon", "");
+        let mut station = desk.station();
+        station.wait_for("log is ready");
+        station.stop();
+        let records = desk.records();
+        assert!(records.starts_with(&stored) && records.len() > stored.len());
+        assert_eq!(records[stored.len()]["seq"], stored.len() + 1);
+    }
+}
+
+/// It had restarted the radio already, so the next remedy is a reboot.
+#[test]
+fn each_releases_failsafe_goes_on_from_where_it_was() {
+    for release in releases() {
+        let desk = Desk::new();
+        fs::copy(release.join("state/failsafe.json"), desk.path("failsafe.json")).unwrap();
+        let radio = "[radio.main]\noutput = 'missing'\nptt = 'vox'";
+        desk.configure("fixed", &format!("[position]\nlat = 49\nlon = 8\n{radio}"));
+        let (_station, mut remedy) = (desk.station(), String::new());
+        wait_for("a remedy", || {
+            remedy =
+                desk.run("aloft failsafe -c aloft.toml --state failsafe.json --patience 1").text();
+            remedy.starts_with('r')
+        });
+        assert_eq!(remedy, "reboot\n");
+    }
+}
+
+#[test]
+fn each_releases_state_is_taken_up() {
+    for release in releases() {
+        let desk = inherit(&release);
+        let memory = || -> Value {
+            serde_json::from_str::<Value>(&desk.read("log.sqlite-state.json")).unwrap()["station"]
+                .take()
+        };
+        let mut expected = memory();
+        desk.run("cp log.sqlite-state.json inherited").ok();
+        desk.configure("balloon", "[radio.main]\noutput = 'null'\nptt = 'vox'");
+
+        // This reads it all and writes it back, but for the flight.
+        desk.run("aloft flight new --config aloft.toml").ok();
+        for key in ["flight", "zone", "ordered_rate_s", "ordered_silence"] {
+            expected[key] = Value::Null;
+        }
+        let rewritten = memory();
+        expected.as_object().unwrap().iter().for_each(|(key, it)| assert_eq!(&rewritten[key], it));
+
+        desk.run("cp inherited log.sqlite-state.json").ok();
+        let station = desk.station();
+        station.wait_for("radio.main is ready");
+        let status = scenes::status(&desk);
+        // It was falling, and this machine may have been up for longer than the fall would take.
+        assert!(status["phase"] == "descent" || status["phase"] == "landed", "{status}");
+        assert_eq!(status["messages"][0]["to"], "N2CALL");
+    }
+}
