@@ -104,10 +104,7 @@ impl Listener {
         let heard = match samples {
             Ok(Some(samples)) => {
                 let (peak, count) = self.meter;
-                self.meter = (
-                    samples.iter().fold(peak, |peak, sample| peak.max(sample.abs())),
-                    count + samples.len(),
-                );
+                self.meter = (peak.max(peak_of(samples)), count + samples.len());
                 self.scope.show(&mut self.analyser, samples);
                 self.ear.hear(Some(samples))
             }
@@ -124,4 +121,10 @@ impl Listener {
         }
         Ok(samples.map(drop)?)
     }
+}
+
+/// Positive floats are in the order of their bits, which the compiler can compare many at once.
+fn peak_of(samples: &[f32]) -> f32 {
+    let bits = samples.iter().map(|sample| sample.abs().to_bits().cast_signed());
+    f32::from_bits(bits.fold(0, i32::max).cast_unsigned())
 }

@@ -36,6 +36,7 @@ mod repair;
 mod resampler;
 mod sound;
 mod spectrum;
+mod tables;
 #[cfg(test)]
 mod tests;
 

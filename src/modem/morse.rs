@@ -1,7 +1,8 @@
 //! Morse code, after ITU-R M.1677.
 
-use std::f64::consts::PI;
 use std::time::Duration;
+
+use super::tables::ramp;
 
 /// Each edge is half a cosine of this long. A square one would click across the band.
 const EDGE_S: f64 = 0.006;
@@ -93,6 +94,8 @@ pub(super) fn envelope(keying: &[bool], dot: Duration, t: f64) -> f64 {
     let dots = t / dot.as_secs_f64();
     let level = |at: Option<usize>| f64::from(at.and_then(|at| keying.get(at)) == Some(&true));
     let (before, now) = (level((dots as usize).checked_sub(1)), level(Some(dots as usize)));
-    let edge = (dots.fract() * dot.as_secs_f64() / EDGE_S).min(1.0);
-    before + (now - before) * (1.0 - (PI * edge).cos()) / 2.0
+    if before == now {
+        return now;
+    }
+    before + (now - before) * ramp((dots.fract() * dot.as_secs_f64() / EDGE_S).min(1.0))
 }

@@ -1,11 +1,11 @@
 //! What a burst can carry besides a frame.
 
-use std::f64::consts::TAU;
 use std::sync::Arc;
 use std::time::Duration;
 
 use super::morse::{self, Fist};
 use super::resampler::cubic;
+use super::tables::sine;
 use super::{dtmf, psk31};
 
 /// A way to send text.
@@ -84,7 +84,7 @@ impl Sound {
 
     /// From -1 to 1, `t` seconds from its start.
     pub(super) fn sample(&self, t: f64) -> f64 {
-        let carrier = |hz: u32| (TAU * f64::from(hz) * t).sin();
+        let carrier = |hz: u32| sine(f64::from(hz) * t);
         match self {
             Self::Morse(fist, keying) => morse::envelope(keying, fist.dot(), t) * carrier(fist.hz),
             Self::Psk31(hz, amplitudes) => psk31::envelope(amplitudes, t) * carrier(*hz),

@@ -1,16 +1,19 @@
 //! The spectrum and level of audio, ten times a second, for a waterfall.
 
 use std::collections::VecDeque;
-use std::f32::consts::TAU;
+use std::sync::LazyLock;
 
 use serde::Serialize;
 
 use super::Mode;
+use super::tables::hann;
 
 const WINDOW_LEN: usize = 2048;
 const LINES_PER_S: usize = 10;
 const COLUMNS: usize = 200;
 const FLOOR_DB: f32 = -120.0;
+
+static WINDOW: LazyLock<[f32; WINDOW_LEN]> = LazyLock::new(hann);
 
 #[derive(Debug, Serialize)]
 pub(crate) struct Spectrum {
@@ -42,10 +45,9 @@ impl Analyser {
     }
 
     fn line(&mut self) -> Spectrum {
-        // A Hann window, scaled so that a tone's bin holds its amplitude.
-        let weight = |at: usize| (1.0 - (TAU * at as f32 / WINDOW_LEN as f32).cos()) * 2.0;
-        let mut windowed =
-            std::array::from_fn(|at| self.recent[at] * weight(at) / WINDOW_LEN as f32);
+        // So that a tone's bin holds its amplitude.
+        let scale = 4.0 / WINDOW_LEN as f32;
+        let mut windowed = std::array::from_fn(|at| self.recent[at] * WINDOW[at] * scale);
         let bins = microfft::real::rfft_2048(&mut windowed);
         let bins_each =
             self.top_hz as f32 / self.rate as f32 * (WINDOW_LEN as f32 / COLUMNS as f32);
@@ -66,6 +68,8 @@ fn decibels(power: f32) -> i8 {
 
 #[cfg(test)]
 mod tests {
+    use std::f32::consts::TAU;
+
     use super::*;
 
     #[test]

@@ -18,7 +18,6 @@ use super::api::as_seq;
 use super::refusal::Refusal;
 
 const PAGE_LEN: u32 = 200;
-const POLL: Duration = Duration::from_millis(250);
 /// Only a write shows that a client has gone.
 const QUIET: Duration = Duration::from_secs(2);
 const NOTHING: &str = ":\n\n";
@@ -47,7 +46,7 @@ fn follow(site: Arc<Site>, after: Option<i64>) -> impl Stream<Item = String> {
     let begun = (site.followers.clone(), site, None::<(String, i64)>);
     stream::unfold(begun, move |(follower, site, mut reached)| async move {
         loop {
-            let before = reached.clone();
+            let (before, growth) = (reached.clone(), site.growth());
             let page = site.log.read(move |log| {
                 let from = match before {
                     Some((log_id, seq)) if log_id == log.log_id => seq,
@@ -69,7 +68,7 @@ fn follow(site: Arc<Site>, after: Option<i64>) -> impl Stream<Item = String> {
                     return Some((events, (follower, site, reached)));
                 }
             }
-            sleep(POLL).await;
+            growth.await;
         }
     })
 }

@@ -12,7 +12,7 @@ use super::refusal::Refusal;
 use crate::store::Error;
 
 /// A file that stayed open would hide one that takes its name, and keep its room if deleted.
-const OPEN_FOR: Duration = Duration::from_secs(1);
+const OPEN_FOR: Duration = Duration::from_secs(5);
 
 pub(super) struct Shelf<T> {
     path: PathBuf,

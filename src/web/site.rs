@@ -8,7 +8,7 @@ use std::time::Duration;
 use axum::http::StatusCode;
 use serde_json::{Value, json};
 use tokio::sync::{Mutex, Semaphore, watch};
-use tokio::time::{Instant, timeout};
+use tokio::time::{Instant, sleep, timeout};
 
 use super::WebSettings;
 use super::refusal::Refusal;
@@ -18,16 +18,20 @@ use crate::net::Teller;
 use crate::net::control::Answers;
 use crate::net::mqtt::Roster;
 use crate::station::{Answer, Command};
-use crate::store::{LogReader, TileFile};
+use crate::store::{LogReader, Synced, TileFile};
 
 const STATION_PATIENCE: Duration = Duration::from_secs(3);
 const LOG_PATIENCE: Duration = Duration::from_millis(500);
+/// How often a log is looked at when another writes it, and when our own station seems not to.
+const POLL: Duration = Duration::from_millis(250);
+const IDLE_POLL: Duration = Duration::from_secs(2);
 /// Answers of a megabyte or so that may be on their way at once.
 const MAX_LARGE_ANSWERS: usize = 8;
 
 pub(crate) struct Live {
     pub(crate) answers: Answers,
     pub(crate) teller: Teller,
+    pub(crate) synced: Synced,
     pub(crate) roster: Option<Roster>,
     /// By radio.
     pub(crate) scopes: BTreeMap<String, Scope>,
@@ -100,11 +104,31 @@ impl Site {
             Source::Demo(latest) => latest.borrow().clone(),
             Source::Log => self.log.read(status_of_log).await?,
         };
-        let head = self.log.read(|log| Ok((log.log_id.clone(), log.span()?.1)));
-        if let Ok(Ok((log_id, seq))) = timeout(LOG_PATIENCE, head).await {
+        if let Some((log_id, seq)) = self.head_of_log().await {
             (status["log_id"], status["seq"]) = (log_id.into(), seq.into());
         }
         Ok(kept.insert((Instant::now(), status.into())).1.clone())
+    }
+
+    async fn head_of_log(&self) -> Option<(String, i64)> {
+        let synced = self.live().map(|live| live.synced.borrow().clone());
+        if let Some(mark) = synced.filter(|mark| mark.seq > 0) {
+            return Some((mark.log.id, mark.seq));
+        }
+        let head = self.log.read(|log| Ok((log.log_id.clone(), log.span()?.1)));
+        timeout(LOG_PATIENCE, head).await.ok()?.ok()
+    }
+
+    /// Ends when the log may have more than it has at this call.
+    pub(super) fn growth(&self) -> impl Future<Output = ()> + use<> {
+        let mut synced = self.live().map(|live| live.synced.clone());
+        synced.iter_mut().for_each(Synced::mark_unchanged);
+        async move {
+            match synced.filter(|synced| synced.has_changed().is_ok()) {
+                Some(mut synced) => drop(timeout(IDLE_POLL, synced.changed()).await),
+                None => sleep(POLL).await,
+            }
+        }
     }
 }
 

@@ -3,9 +3,11 @@
 use std::io;
 use std::net::UdpSocket;
 use std::os::fd::{AsFd, OwnedFd};
+use std::thread;
+use std::time::{Duration, Instant};
 
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
-use rustix::io::Errno;
+use rustix::io::retry_on_intr;
 
 use super::{AudioSettings, Encoding, Origin};
 use crate::device::sound::{self, Recorder};
@@ -13,7 +15,10 @@ use crate::wire::endpoint::Endpoint;
 
 /// An SDR with its squelch closed sends nothing at all. This long without samples is a pause.
 const PAUSE: Timespec = Timespec { tv_sec: 0, tv_nsec: 500_000_000 };
+/// Waking costs more than hearing does, so datagrams are let gather this long.
+const GATHER: Duration = Duration::from_millis(40);
 const LARGEST_DATAGRAM: usize = 65_536;
+const MOST_DATAGRAMS: usize = 8;
 /// Room for a few seconds, if the kernel allows that much.
 const SOCKET_BUFFER_LEN: usize = 1 << 20;
 
@@ -31,12 +36,7 @@ pub(crate) enum StreamError {
 
 enum Source {
     Card(Recorder),
-    /// Mono 16-bit samples, and the odd byte that a pipe may have left over.
-    Raw {
-        file: OwnedFd,
-        is_pipe: bool,
-        bytes: Vec<u8>,
-    },
+    Raw(Raw),
 }
 
 pub(crate) struct AudioStream {
@@ -47,7 +47,7 @@ pub(crate) struct AudioStream {
 
 impl AudioStream {
     pub(crate) fn open(settings: &AudioSettings) -> Result<Self, StreamError> {
-        let raw = |file, is_pipe| (Source::Raw { file, is_pipe, bytes: Vec::new() }, settings.rate);
+        let raw = |file, is_pipe| (Source::Raw(Raw::new(file, is_pipe)), settings.rate);
         let (source, rate) = match &settings.origin {
             Origin::Card(device) => {
                 let card = Recorder::open(device, settings.rate, settings.channel)?;
@@ -71,22 +71,64 @@ impl AudioStream {
         self.samples.clear();
         match &mut self.source {
             Source::Card(card) => card.read(&mut self.samples)?,
-            Source::Raw { file, is_pipe, bytes } => {
-                match poll(&mut [PollFd::new(file, PollFlags::IN)], Some(&PAUSE)) {
-                    Ok(0) => return Ok(None),
-                    Err(Errno::INTR) => return Ok(Some(&[])),
-                    result => result.map_err(io::Error::from)?,
-                };
-                bytes.reserve_exact(LARGEST_DATAGRAM);
-                let len = rustix::io::read(&*file, rustix::buffer::spare_capacity(bytes))
-                    .map_err(io::Error::from)?;
-                if len == 0 && *is_pipe {
-                    return Err(StreamError::Ended);
+            Source::Raw(raw) => {
+                if !raw.gather(&mut self.samples)? {
+                    return Ok(None);
                 }
-                let used = if *is_pipe { bytes.len() & !1 } else { bytes.len() };
-                Encoding::I16.decode(bytes.drain(..used).as_slice(), &mut self.samples);
             }
         }
         Ok(Some(&self.samples))
+    }
+}
+
+/// Mono 16-bit samples, from a pipe or in datagrams.
+struct Raw {
+    file: OwnedFd,
+    is_pipe: bool,
+    /// The odd byte that a pipe may have left over.
+    bytes: Vec<u8>,
+    next_look: Instant,
+}
+
+impl Raw {
+    fn new(file: OwnedFd, is_pipe: bool) -> Self {
+        Self { file, is_pipe, bytes: Vec::new(), next_look: Instant::now() }
+    }
+
+    /// Appends what has come since the last call. Returns false for a pause.
+    fn gather(&mut self, samples: &mut Vec<f32>) -> Result<bool, StreamError> {
+        thread::sleep(self.next_look.saturating_duration_since(Instant::now()));
+        if !self.is_readable(PAUSE)? {
+            return Ok(false);
+        }
+        self.read(samples)?;
+        // A pipe gives all that it has at once, and its writer may be waiting for the room.
+        if self.is_pipe {
+            return Ok(true);
+        }
+        for _ in 1..MOST_DATAGRAMS {
+            if !self.is_readable(Timespec::default())? {
+                self.next_look = Instant::now() + GATHER;
+                break;
+            }
+            self.read(samples)?;
+        }
+        Ok(true)
+    }
+
+    fn is_readable(&self, within: Timespec) -> io::Result<bool> {
+        let look = || poll(&mut [PollFd::new(&self.file, PollFlags::IN)], Some(&within));
+        Ok(retry_on_intr(look)? > 0)
+    }
+
+    fn read(&mut self, samples: &mut Vec<f32>) -> Result<(), StreamError> {
+        self.bytes.reserve_exact(LARGEST_DATAGRAM);
+        let room = rustix::buffer::spare_capacity(&mut self.bytes);
+        if rustix::io::read(&self.file, room).map_err(io::Error::from)? == 0 && self.is_pipe {
+            return Err(StreamError::Ended);
+        }
+        let used = if self.is_pipe { self.bytes.len() & !1 } else { self.bytes.len() };
+        Encoding::I16.decode(self.bytes.drain(..used).as_slice(), samples);
+        Ok(())
     }
 }

@@ -11,7 +11,7 @@ use crate::device::sound::{self, Playback};
 use crate::modem::Burst;
 
 /// How soon a wait notices that the station is stopping.
-const POLL: Duration = Duration::from_millis(20);
+const POLL: Duration = Duration::from_millis(50);
 /// A thread stuck in a driver cannot be killed; so only this many are ever left behind.
 const MAX_ABANDONED: usize = 4;
 

@@ -1,15 +1,6 @@
 //! Continuous-phase frequency-shift keying.
 
-use std::f64::consts::TAU;
-use std::sync::LazyLock;
-
-/// With 4096 steps to the turn, the table's own distortion is 72 dB down.
-const SINE_BITS: u32 = 12;
-
-static SINE: LazyLock<Vec<f32>> = LazyLock::new(|| {
-    let steps = 1u32 << SINE_BITS;
-    (0..steps).map(|step| (TAU * f64::from(step) / f64::from(steps)).sin() as f32).collect()
-});
+use crate::modem::tables::{SINE, SINE_BITS};
 
 /// The waveform for `levels` (true is mark) at `rate` samples a second, between -1 and 1.
 ///
@@ -45,6 +36,8 @@ pub(in crate::modem) fn waveform(
 
 #[cfg(test)]
 mod tests {
+    use std::f64::consts::TAU;
+
     use super::*;
 
     const MARK_HZ: u32 = 1200;

@@ -1,7 +1,6 @@
 //! Audio to keys. Evidence for a key gathers over overlapping glimpses, so a clean tone counts at
 //! once and a noisy one when it has lasted.
 
-use std::collections::VecDeque;
 use std::f32::consts::PI;
 use std::time::Duration;
 
@@ -13,7 +12,7 @@ use super::glimpse::{Glimpse, Likeness, RATE, WINDOW_LEN};
 use crate::modem::resampler::{Resampler, low_pass};
 
 /// 5 ms from one glimpse to the next.
-const HOP: u64 = 20;
+const HOP: usize = 20;
 const FILTER_S: f64 = 0.006;
 const CUTOFF_HZ: f64 = 1900.0;
 /// Each glimpse adds its clarity up to this, and each costs the toll.
@@ -71,14 +70,15 @@ impl Latest {
 pub(crate) struct Receiver {
     resampler: Resampler<1>,
     rate: u32,
+    /// From the start of the next glimpse.
+    audio: Vec<f32>,
     detector: Detector,
     company: Company,
 }
 
 struct Detector {
     window: [f32; WINDOW_LEN],
-    recent: VecDeque<f32>,
-    count: u64,
+    glimpses: u64,
     evidence_db: [f32; KEYS.len()],
     latest: Option<Latest>,
 }
@@ -88,20 +88,28 @@ impl Receiver {
         let filter = |t| [low_pass(t, CUTOFF_HZ, FILTER_S)];
         let detector = Detector {
             window: std::array::from_fn(|at| (PI * (at as f32 + 0.5) / WINDOW_LEN as f32).sin()),
-            recent: vec![0.0; WINDOW_LEN].into(),
-            count: 0,
+            glimpses: 0,
             evidence_db: Default::default(),
             latest: None,
         };
         let resampler = Resampler::new(Level::new(), [rate, RATE], FILTER_S, filter);
-        Self { resampler, rate, detector, company: Company::default() }
+        let audio = vec![0.0; WINDOW_LEN - HOP];
+        Self { resampler, rate, audio, detector, company: Company::default() }
     }
 
     /// Returns the keys that are let go in this audio.
     pub(crate) fn push(&mut self, audio: &[f32]) -> Vec<Press> {
-        let samples = self.resampler.push(audio).iter();
-        let soundings = samples.filter_map(|&[sample]| self.detector.push(sample));
-        soundings.flat_map(|sounding| self.company.admit(sounding)).collect()
+        let sane = |&[sample]: &[f32; 1]| if sample.abs() < 1e6 { sample } else { 0.0 };
+        self.audio.extend(self.resampler.push(audio).iter().map(sane));
+        let (mut start, mut presses) = (0, Vec::new());
+        while let Some(moment) = self.audio[start..].first_chunk() {
+            if let Some(sounding) = self.detector.look(moment) {
+                presses.extend(self.company.admit(sounding));
+            }
+            start += HOP;
+        }
+        self.audio.drain(..start);
+        presses
     }
 
     pub(crate) fn flush(&mut self) -> Vec<Press> {
@@ -110,16 +118,12 @@ impl Receiver {
 }
 
 impl Detector {
-    fn push(&mut self, sample: f32) -> Option<Sounding> {
-        self.recent.pop_front();
-        self.recent.push_back(if sample.abs() < 1e6 { sample } else { 0.0 });
-        self.count += 1;
-        if !self.count.is_multiple_of(HOP) {
-            return None;
-        }
-        let windowed = self.recent.iter().zip(&self.window).map(|(sample, weight)| sample * weight);
+    fn look(&mut self, moment: &[f32; WINDOW_LEN]) -> Option<Sounding> {
+        self.glimpses += 1;
+        let windowed = moment.iter().zip(&self.window).map(|(sample, weight)| sample * weight);
         let Latest { likeness, level, is_sure, .. } = self.weigh(&Glimpse::new(windowed))?;
-        let (key, end) = (KEYS[likeness.key].into(), Duration::from_secs(self.count) / RATE);
+        let end = Duration::from_secs(self.glimpses * HOP as u64) / RATE;
+        let key = KEYS[likeness.key].into();
         Some(Sounding { press: Press { key, end }, level, is_sure })
     }
 

@@ -1,7 +1,10 @@
 //! Follows one signal's carrier and clock, and gives its symbols.
 
+use std::sync::LazyLock;
+
 use super::{BAUD, RATE, SYMBOL_LEN};
 use crate::modem::complex::Complex;
+use crate::modem::tables::hann;
 
 /// Shorter than a symbol's whole pulse, so that its neighbours reach less far in.
 const FILTER_LEN: usize = SYMBOL_LEN * 3 / 2;
@@ -14,6 +17,10 @@ pub(super) const SPAN: usize = FILTER_LEN + SYMBOL_LEN;
 const CLOCK_MEMORY: f32 = 0.95;
 const CARRIER_MEMORY: f32 = 0.9;
 const PHASE_MEMORY: f32 = 0.4;
+/// Samples that are taken at once, so that the compiler can keep them in one register.
+const LANES: usize = 8;
+
+static FILTER: LazyLock<[f32; FILTER_LEN]> = LazyLock::new(hann);
 
 #[derive(Clone, Copy)]
 pub(super) struct Symbol {
@@ -87,17 +94,22 @@ impl Channel {
     }
 
     fn looks(&self, span: &[f32]) -> [Complex; LOOKS] {
-        let turning = |first: f32, each: f32| {
-            let each = Complex::from_turns(each);
-            std::iter::successors(Some(Complex::from_turns(first)), move |it| Some(it.times(each)))
-        };
-        let mut carrier = turning(-self.turns, -self.hz / RATE as f32);
-        let mixed: [_; SPAN] =
-            std::array::from_fn(|at| carrier.next().unwrap_or_default().scaled(span[at]));
+        let turned = |samples: usize| Complex::from_turns(-self.hz * samples as f32 / RATE as f32);
+        let (one, stride) = (turned(1), turned(LANES));
+        let mut carrier = [Complex::from_turns(-self.turns); LANES];
+        (1..LANES).for_each(|lane| carrier[lane] = carrier[lane - 1].times(one));
+        let mut mixed = [[Complex::default(); LANES]; SPAN / LANES];
+        for (mixed, samples) in mixed.iter_mut().zip(span.as_chunks::<LANES>().0) {
+            *mixed = std::array::from_fn(|lane| carrier[lane].scaled(samples[lane]));
+            carrier = carrier.map(|it| it.times(stride));
+        }
         std::array::from_fn(|look| {
-            let hann = turning(0.0, 1.0 / FILTER_LEN as f32).map(|turn| 1.0 - turn.re);
-            let within = &mixed[look * LOOK_LEN..][..FILTER_LEN];
-            within.iter().zip(hann).map(|(sample, weight)| sample.scaled(weight)).sum()
+            let mut sums = [Complex::default(); LANES];
+            let within = mixed[look * LOOK_LEN / LANES..].iter();
+            for (mixed, weights) in within.zip(FILTER.as_chunks::<LANES>().0) {
+                sums = std::array::from_fn(|lane| sums[lane] + mixed[lane].scaled(weights[lane]));
+            }
+            sums.into_iter().sum()
         })
     }
 }

@@ -9,11 +9,11 @@ mod teleprinter;
 mod tests;
 mod varicode;
 
-use std::f64::consts::PI;
 use std::iter::repeat_n;
 use std::time::Duration;
 
 pub(crate) use self::receiver::{Printed, Receiver};
+use super::tables::ramp;
 
 pub(super) const SYMBOL: Duration = Duration::from_millis(32);
 /// The receiver's own rate, and a symbol's length in it.
@@ -37,7 +37,7 @@ pub(super) fn amplitudes(text: &str) -> Vec<i8> {
 /// It passes from each amplitude to the next along a cosine, so that idling is two pure tones.
 pub(super) fn envelope(amplitudes: &[i8], t: f64) -> f64 {
     let symbols = t / SYMBOL.as_secs_f64();
-    let Some(&[from, to, ..]) = amplitudes.get(symbols as usize..) else { return 0.0 };
-    let share = (1.0 - (PI * symbols.fract()).cos()) / 2.0;
-    f64::from(from) + f64::from(to - from) * share
+    let whole = symbols as usize;
+    let Some(&[from, to, ..]) = amplitudes.get(whole..) else { return 0.0 };
+    f64::from(from) + f64::from(to - from) * ramp(symbols - whole as f64)
 }

@@ -1,10 +1,11 @@
 //! Finds the narrow signals in a second of audio.
 
 use std::collections::VecDeque;
-use std::f32::consts::PI;
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use super::RATE;
+use crate::modem::tables::hann;
 
 pub(super) const FFT_LEN: usize = 2048;
 const BIN_HZ: f32 = RATE as f32 / FFT_LEN as f32;
@@ -19,19 +20,15 @@ const PROMINENCE: f32 = 2.5;
 /// What is weaker than this, beside the strongest, may be only its splatter.
 const FAINTEST: f32 = 1e-4;
 
+static WINDOW: LazyLock<[f32; FFT_LEN]> = LazyLock::new(hann);
+
 #[derive(Default)]
 pub(super) struct Search(VecDeque<Vec<f32>>);
 
 impl Search {
     /// The middle of each signal in Hz, the strongest first.
     pub(super) fn look(&mut self, latest: &[f32; FFT_LEN]) -> Vec<f32> {
-        let power = self.gather(latest);
-        // Wide enough that the two tones of an idle signal make one hump.
-        let hump = |middle: usize| -> f32 {
-            let weight = |bin: usize| 1.0 - (bin.abs_diff(middle) as f32 / REACH as f32).powi(2);
-            (middle - REACH..=middle + REACH).map(|bin| power[bin] * weight(bin)).sum()
-        };
-        let humps: Vec<_> = (0..BAND.end + 2 * REACH).map(|bin| hump(bin.max(REACH))).collect();
+        let humps = humps(&self.gather(latest));
         let strongest = humps[BAND].iter().copied().fold(0.0, f32::max);
         let stands_out = |&bin: &usize| {
             let (height, around) = (humps[bin], &humps[bin - 2 * REACH..=bin + 2 * REACH]);
@@ -55,11 +52,27 @@ impl Search {
 
     /// The power in each bin, over the last spectra.
     fn gather(&mut self, latest: &[f32; FFT_LEN]) -> Vec<f32> {
-        let window = |at: usize| (PI * at as f32 / FFT_LEN as f32).sin().powi(2);
-        let mut windowed = std::array::from_fn(|at| latest[at] * window(at));
+        let window = &*WINDOW;
+        let mut windowed = std::array::from_fn(|at| latest[at] * window[at]);
         let bins = microfft::real::rfft_2048(&mut windowed);
         self.0.truncate(SPECTRA - 1);
         self.0.push_front(bins.iter().map(|bin| bin.norm_sqr()).collect());
-        (0..bins.len()).map(|bin| self.0.iter().map(|spectrum| spectrum[bin]).sum()).collect()
+        let mut power = vec![0.0; bins.len()];
+        self.0.iter().for_each(|spectrum| add(&mut power, spectrum, 1.0));
+        power
     }
+}
+
+/// Smooths the power so that the two tones of an idle signal make one hump.
+fn humps(power: &[f32]) -> Vec<f32> {
+    let mut humps = vec![0.0; BAND.end + 2 * REACH];
+    for shift in 0..=2 * REACH {
+        let weight = 1.0 - (shift.abs_diff(REACH) as f32 / REACH as f32).powi(2);
+        add(&mut humps[REACH..], &power[shift..], weight);
+    }
+    humps
+}
+
+fn add(sums: &mut [f32], terms: &[f32], weight: f32) {
+    sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term * weight);
 }

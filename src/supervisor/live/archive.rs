@@ -10,7 +10,7 @@ use super::worker::{Inbox, Worker};
 use crate::config::Config;
 use crate::net::mqtt::{Publisher, Retained};
 use crate::station::Record;
-use crate::store::{Backlog, Scribe};
+use crate::store::{Backlog, Scribe, Synced};
 use crate::supervisor::runtime;
 
 /// How long each step of stopping may take. What the broker misses, it gets after the next start.
@@ -18,6 +18,7 @@ const PATIENCE: Duration = Duration::from_secs(2);
 
 pub(super) struct Archive {
     backlog: Backlog,
+    synced: Synced,
     scribe: Worker<Scribe>,
     broker: Option<(watch::Sender<Retained>, Worker<()>)>,
     inbox: Inbox,
@@ -30,7 +31,7 @@ impl Archive {
             Scribe::new(config.log.clone(), backlog.clone(), config.mqtt.is_some());
         let broker = config.mqtt.clone().map(|settings| {
             let (sender, retained) = watch::channel(Retained::default());
-            let outbox = LogOutbox::new(config.log.path.clone(), backlog.clone(), synced);
+            let outbox = LogOutbox::new(config.log.path.clone(), backlog.clone(), synced.clone());
             let publisher = Publisher { settings, callsign: config.callsign, outbox, retained };
             let runtime = runtime()?;
             let run = move |publisher: &mut Publisher<LogOutbox>, inbox: &Inbox| {
@@ -39,11 +40,15 @@ impl Archive {
             io::Result::Ok((sender, Worker::spawn("mqtt", inbox, publisher, run, drop)?))
         });
         let (broker, scribe) = (broker.transpose()?, spawn_scribe(scribe, inbox)?);
-        Ok(Self { backlog, scribe, broker, inbox: inbox.clone() })
+        Ok(Self { backlog, synced, scribe, broker, inbox: inbox.clone() })
     }
 
     pub(super) fn record(&self, record: Record) {
         self.backlog.push(record);
+    }
+
+    pub(super) fn synced(&self) -> Synced {
+        self.synced.clone()
     }
 
     /// How many records the broker has yet to get, if there is one.

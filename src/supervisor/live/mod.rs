@@ -181,7 +181,7 @@ impl Live {
         }
         gnss::start(config, instructions, inbox)?;
         let scopes = listeners::start(config, inbox)?;
-        web::start(config, &live.network, scopes, inbox)?;
+        web::start(config, &live.network, live.archive.synced(), scopes, inbox)?;
         Ok(live)
     }
 

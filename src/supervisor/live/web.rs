@@ -12,7 +12,7 @@ use crate::config::Config;
 use crate::device::scope::Scope;
 use crate::net::server;
 use crate::station::Part;
-use crate::store::TileFile;
+use crate::store::{Synced, TileFile};
 use crate::supervisor::runtime;
 use crate::web::{self, Live, Site, Source};
 
@@ -20,6 +20,7 @@ use crate::web::{self, Live, Site, Source};
 pub(super) fn start(
     config: &Config,
     network: &Network,
+    synced: Synced,
     scopes: BTreeMap<String, Scope>,
     inbox: &Inbox,
 ) -> io::Result<()> {
@@ -27,6 +28,7 @@ pub(super) fn start(
     let live = Live {
         answers: network.answers(),
         teller: inbox.shared(),
+        synced,
         roster: network.roster().cloned(),
         scopes,
     };
