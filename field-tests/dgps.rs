@@ -242,6 +242,20 @@ fn an_oncore_is_surveyed_set_up_and_after_a_restart_not_surveyed_again() {
 }
 
 #[test]
+fn a_survey_that_cannot_go_on_is_a_fault_until_it_can() {
+    let desk = Desk::new();
+    desk.configure("dgps", "");
+    let on_the_oncores_day =
+        |second| nmea::epoch_at(&format!("12{:02}{:02}", second / 60, second % 60), "291005", HOME);
+    let text: String = (0..100).map(on_the_oncores_day).collect();
+    let binary = (100..110).flat_map(oncore_position);
+    desk.replay(&desk.write("in", text.bytes().chain(binary).collect::<Vec<_>>()));
+    let messages = strings(&desk.logged("event"), "message");
+    let at = |words| messages.iter().position(|it| it.contains(words)).expect(words);
+    assert!(at("can be surveyed") < at("dgps works again"), "{messages:?}");
+}
+
+#[test]
 fn an_oncore_and_a_zodiac_get_fresh_corrections_in_their_own_forms() {
     let desk = Desk::new();
     // Both receivers say that it is noon on a Saturday.

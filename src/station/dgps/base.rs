@@ -83,7 +83,7 @@ impl Base {
     /// Tells the receiver and the beacon where the antenna is, or that it is being surveyed.
     pub(in crate::station) fn begin(&mut self, now: Moment) -> Vec<Effect> {
         let (antenna, mask_deg) = (self.reference.antenna, self.mask_deg);
-        self.overdue = antenna.map(|_| now + SILENCE);
+        self.overdue = Some(now + SILENCE);
         let mut effects = vec![Action::Instruct(Instruction::Base { antenna, mask_deg }).into()];
         if !self.is_configured {
             effects.extend(antenna.map(Effect::Settle));
@@ -202,17 +202,21 @@ impl Base {
             }
             _ => return None,
         };
-        let seconds = now.since(self.last_sample.replace(now)?).min(LONGEST_SAMPLE).as_secs_f64();
+        let was_stalled = self.overdue.replace(now + SILENCE).is_none();
+        let mut effects = Vec::from_iter(was_stalled.then_some(Effect::Health(Part::Base, Ok(()))));
+        let last_sample = self.last_sample.replace(now).unwrap_or(now);
+        let seconds = now.since(last_sample).min(LONGEST_SAMPLE).as_secs_f64();
         let survey = self.survey.get_or_insert_default();
         let step = |survey: &Survey| (survey.seconds / PROGRESS_S.min(self.survey_s / 20.0)) as u64;
         let before = step(survey);
         survey.add(place, seconds);
         if survey.seconds >= self.survey_s {
             self.reference.antenna = Some(survey.position());
-            Some(self.begin(now).into_iter().chain([Effect::Remember]).collect())
-        } else {
-            (step(survey) != before).then(|| vec![self.progress().into(), Effect::Remember])
+            effects.extend(self.begin(now).into_iter().chain([Effect::Remember]));
+        } else if step(survey) != before {
+            effects.extend([self.progress().into(), Effect::Remember]);
         }
+        Some(effects)
     }
 
     fn progress(&self) -> Event {
@@ -247,9 +251,12 @@ impl Base {
     pub(in crate::station) fn poll(&mut self, now: Moment) -> Option<Effect> {
         self.overdue.take_if(|overdue| now >= *overdue)?;
         self.fault = None;
-        let fault =
-            "no corrections come; give it a clear sky, and an Oncore or a u-blox with raw data";
-        Some(Effect::Health(Part::Base, Err(fault.into())))
+        let lack = match self.reference.antenna {
+            Some(_) => "no corrections come",
+            None => "no fix that can be surveyed comes",
+        };
+        let fault = format!("{lack}; give it a clear sky, and an Oncore or a u-blox with raw data");
+        Some(Effect::Health(Part::Base, Err(fault)))
     }
 
     pub(in crate::station) fn write_to(&self, memory: &mut Memory, now: Moment) {
