@@ -24,33 +24,17 @@ impl Init {
 
     fn text(&self) -> String {
         let Self { role, callsign } = self;
-        let position = match role {
-            Role::Balloon | Role::Vehicle => "",
-            Role::Fixed | Role::Ground => POSITION,
-            Role::Dgps => REFERENCE,
-        };
-        let path = format!("path = \"{}\"", role.path());
-        let (off, why) = match role {
-            Role::Ground => ("# ", "# A ground station beacons only if it has this section.\n"),
-            _ => ("", ""),
+        let parts = match role {
+            Role::Balloon | Role::Vehicle => self.beaconing(""),
+            Role::Fixed => self.beaconing(POSITION),
+            Role::Dgps => self.beaconing(REFERENCE),
+            Role::Ground => LISTENING.into(),
         };
         format!(
             r#"# Try this file with `aloft check --config FILE`.
 callsign = "{callsign}"
 role = "{role}"
-
-[gnss]
-source = "/dev/serial0"        # the receiver's port
-{position}
-[radio.main]
-output = "plughw:CARD=Device"  # the sound card, as `aplay -L` lists it
-# input = "plughw:CARD=Device" # to receive too; or "udp://127.0.0.1:7355" from an SDR
-ptt = "gpio:17"                # or cm108, rts:DEVICE, dtr:DEVICE, rigctld://HOST:PORT, vox
-
-{why}{off}[beacon]
-{off}{path:30} # the farthest that a beacon goes; "" is direct
-{off}format = "plain"               # or compressed, mic-e
-
+{parts}
 [log]
 path = "/var/lib/aloft/log.sqlite"
 
@@ -59,7 +43,41 @@ path = "/var/lib/aloft/log.sqlite"
 "#
         )
     }
+
+    fn beaconing(&self, position: &str) -> String {
+        let path = format!("path = \"{}\"", self.role.path());
+        format!(
+            r#"
+[gnss]
+source = "/dev/serial0"        # the receiver's port
+{position}
+[radio.main]
+output = "plughw:CARD=Device"  # the sound card, as `aplay -L` lists it
+# input = "plughw:CARD=Device" # to receive too; or "udp://127.0.0.1:7355" from an SDR
+ptt = "gpio:17"                # or cm108, rts:DEVICE, dtr:DEVICE, rigctld://HOST:PORT, vox
+
+[beacon]
+{path:30} # the farthest that a beacon goes; "" is direct
+format = "plain"               # or compressed, mic-e
+"#
+        )
+    }
 }
+
+const LISTENING: &str = r#"
+# For range and bearing; or give it a [gnss].
+# [position]
+# lat = 49.0583
+# lon = -72.0292
+
+[radio.main]
+input = "plughw:CARD=Device"    # as `arecord -L` lists it; or "udp://127.0.0.1:7355" from an SDR
+# output = "plughw:CARD=Device" # to send messages and commands
+# ptt = "gpio:17"
+
+[web]
+listen = "127.0.0.1:8080"       # or "0.0.0.0:8080", for other machines
+"#;
 
 const POSITION: &str = "
 # With a position given here, beacons need no receiver.
@@ -98,6 +116,8 @@ mod tests {
             let config = Config::parse("init".as_ref(), &text).unwrap();
             assert_eq!((config.role, config.callsign.to_string().as_str()), (role, "W1AW-11"));
             assert_eq!(config.station().beacon.is_some(), role != Role::Ground);
+            let listens = config.radios.values().any(|radio| radio.listener().is_some());
+            assert_eq!([listens, config.web.is_some()], [role == Role::Ground; 2]);
         }
     }
 }
