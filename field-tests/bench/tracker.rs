@@ -75,7 +75,16 @@ pub fn live() {
     let station = |desk: &Desk, card: &str, more: &str| {
         let radio = format!("[radio.main]\noutput = '{card}'\nptt = 'vox'");
         desk.configure("balloon", &format!("[gnss]\nsource = 'gps'\n{radio}\n{more}"));
-        desk.station()
+        if card != "null" {
+            return desk.station();
+        }
+        // This machine's ALSA loads PulseAudio's libraries for any card. A payload's has none.
+        let cards = desk.write("asound.conf", "pcm.null { type null }");
+        let aloft = env!("CARGO_BIN_EXE_aloft");
+        desk.spawn(&format!(
+            "env ALSA_CONFIG_PATH={} {aloft} run --config aloft.toml",
+            cards.display()
+        ))
     };
     peer.write(
         "direwolf.conf",
