@@ -92,10 +92,10 @@ pub fn multimon(desk: &Desk, decoder: &str, file: &str) -> String {
 pub fn speech(desk: &Desk, name: &str, passages: usize) {
     const VOICES: [&str; 8] =
         ["en-gb", "en-us+f3", "en+m3", "de+f2", "en+f5", "fr", "es+f1", "en+klatt"];
-    let manual =
-        std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/docs/network.md")).unwrap();
+    // A text that nobody edits.
+    let prose = include_str!("../../LICENSE-APACHE");
     let words: Vec<_> =
-        manual.split(|letter: char| !letter.is_alphanumeric()).filter(|it| it.len() > 1).collect();
+        prose.split(|letter: char| !letter.is_alphanumeric()).filter(|it| it.len() > 1).collect();
     let passage = |at: usize| {
         let text =
             words.iter().cycle().skip(at * 60).take(60).copied().collect::<Vec<_>>().join(" ");
